@@ -1,0 +1,23 @@
+# The settings that every sonodrop target shares.
+
+function(sonodrop_compile_options target)
+  target_compile_features(${target} PUBLIC cxx_std_20)
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -fopenmp-simd
+                         -fno-math-errno $<$<BOOL:${SONODROP_WERROR}>:-Werror>)
+  set_target_properties(${target} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+endfunction()
+
+# sonodrop_layer(NAME SOURCES ... [PUBLIC libs] [PRIVATE libs]) defines sonodrop::NAME.
+function(sonodrop_layer name)
+  cmake_parse_arguments(ARG "" "" "SOURCES;PUBLIC;PRIVATE" ${ARGN})
+  add_library(sonodrop_${name} STATIC ${ARG_SOURCES})
+  add_library(sonodrop::${name} ALIAS sonodrop_${name})
+  set_target_properties(sonodrop_${name} PROPERTIES EXPORT_NAME ${name}
+                        POSITION_INDEPENDENT_CODE ON)
+  target_include_directories(sonodrop_${name} PUBLIC
+                             $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+                             $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+  target_compile_options(sonodrop_${name} PRIVATE -fno-semantic-interposition)
+  target_link_libraries(sonodrop_${name} PUBLIC ${ARG_PUBLIC} PRIVATE ${ARG_PRIVATE})
+  sonodrop_compile_options(sonodrop_${name})
+endfunction()

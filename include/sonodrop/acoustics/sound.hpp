@@ -1,0 +1,52 @@
+#pragma once
+
+// What the acoustic solver is asked to do. Time dependence is exp(-i omega t), and units are SI.
+
+#include <vector>
+
+#include "sonodrop/core/vec3.hpp"
+#include "sonodrop/surface/shape.hpp"
+
+namespace sonodrop {
+
+struct Fluid {
+  double density = 0;
+  double sound_speed = 0;
+
+  [[nodiscard]] double compressibility() const { return 1 / (density * square(sound_speed)); }
+};
+
+enum class WaveKind { standing, travelling, piston };
+
+/// One incident wave. With s = k direction . (x - origin), its pressure is
+/// amplitude exp(i phase) times sin(s) if standing, or exp(i s) if travelling.
+/// A piston is a baffled disc centred at `origin` that faces along `direction`; its amplitude is
+/// rho c times the peak speed of its face.
+struct Wave {
+  WaveKind kind = WaveKind::standing;
+  double amplitude = 0;
+  Vec3 direction{0, 0, 1};  ///< any nonzero length
+  Vec3 origin;
+  double phase = 0;   ///< rad
+  double radius = 0;  ///< of a piston
+};
+
+enum class Scattering { sphere, projected, spheroid, tmatrix };
+enum class TractionModel { jump, outer };
+
+struct Sound {
+  double frequency = 0;
+  std::vector<Wave> waves;
+  Scattering scattering = Scattering::tmatrix;
+  TractionModel traction = TractionModel::jump;
+  double tolerance = 1e-4;  ///< relative accuracy from which the solver picks its degrees
+};
+
+/// A droplet as the sound sees it.
+struct Scatterer {
+  Vec3 centre;
+  Shape shape;  ///< of dimension 3
+  Fluid fluid;
+};
+
+}  // namespace sonodrop

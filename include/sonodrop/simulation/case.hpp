@@ -1,0 +1,82 @@
+#pragma once
+
+// A case in SI units. The members mirror the keys of the case file.
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "sonodrop/acoustics/sound.hpp"
+#include "sonodrop/core/vec3.hpp"
+#include "sonodrop/flow/settings.hpp"
+
+namespace sonodrop {
+
+struct Medium {
+  Fluid fluid;
+  double viscosity = 0;  ///< of the droplets too
+};
+
+struct Droplet {
+  double radius = 0;  ///< of the sphere of equal volume
+  Fluid fluid;
+  double surface_tension = 0;
+  Vec3 position;
+  double aspect_ratio = 1;  ///< of the initial spheroid: width / height
+};
+
+/// A periodic box of cubic cells, centred on the origin at the start.
+struct Domain {
+  int dimension = 3;
+  std::array<int, 3> cells{};  ///< cells[1] is 1 in the plane
+  double spacing = 0;
+  double gravity = 9.81;  ///< along -z
+  bool follow = true;     ///< the grid moves with the mean of the droplets' centroids
+
+  [[nodiscard]] Vec3 size() const {
+    return {cells[0] * spacing, cells[1] * spacing, cells[2] * spacing};
+  }
+};
+
+enum class Inertia { none, penalty };
+
+struct FlowOptions {
+  FlowModel model = FlowModel::navier_stokes;
+  Inertia inertia = Inertia::none;
+  SolverKind solver = SolverKind::automatic;
+  bool reproducible = false;
+};
+
+/// The short-range repulsion between droplets.
+struct ContactOptions {
+  double range = 0.25;             ///< the gap at which it starts, over the pair's mean radius
+  std::optional<double> strength;  ///< N at half that gap; estimated from the case when absent
+};
+
+struct TimeOptions {
+  double end = 0;
+  std::optional<double> step;  ///< adaptive when absent
+  std::optional<std::int64_t> max_steps;
+  double tolerance = 2e-3;  ///< of the adaptive step
+};
+
+struct OutputOptions {
+  std::optional<double> fields_every;
+  std::optional<std::int64_t> checkpoint_steps;
+  double checkpoint_wall = 1800;  ///< seconds of wall time between checkpoints
+  int checkpoint_keep = 2;
+};
+
+struct Case {
+  Medium medium;
+  std::vector<Droplet> droplets;
+  std::optional<Sound> sound;
+  Domain domain;
+  FlowOptions flow;
+  ContactOptions contact;
+  TimeOptions time;
+  OutputOptions output;
+};
+
+}  // namespace sonodrop

@@ -1,0 +1,52 @@
+#pragma once
+
+// What a simulation reports, in SI units and unwrapped lab coordinates.
+
+#include <array>
+#include <vector>
+
+#include "sonodrop/core/vec3.hpp"
+
+namespace sonodrop {
+
+struct DropletReport {
+  Vec3 position;  ///< of the centroid
+  Vec3 velocity;
+  double volume = 0;        ///< the area, in the plane
+  double aspect_ratio = 1;  ///< width / height
+  double x2 = 0;            ///< the coefficient of P_2 in r / R, or of cos(2 theta) in the plane
+  Vec3 acoustic_force;      ///< per unit depth, in the plane
+};
+
+/// The P_1 and P_2 coefficients of the radial velocity at r = 1.5 R, in the droplet's frame.
+/// In the plane they are those of cos(theta) and cos(2 theta).
+struct Streaming {
+  double dipole = 0;
+  double quadrupole = 0;
+};
+
+struct FlowReport {
+  double max_speed = 0;
+  double max_divergence = 0;         ///< 1/s
+  std::vector<Streaming> streaming;  ///< by droplet
+};
+
+enum class CellQuantity { velocity, pressure, vorticity };
+
+/// One quantity at the centres of this rank's cells. Triples are in the order x, y, z.
+struct CellBlock {
+  std::array<int, 3> start{};
+  std::array<int, 3> count{};
+  int components = 1;          ///< 3 for vectors, in the plane too
+  std::vector<double> values;  ///< [z][y][x][component]
+};
+
+/// A droplet's surface as a closed mesh.
+struct SurfaceMesh {
+  std::vector<Vec3> points;
+  std::vector<int> elements;  ///< three indices to a triangle, or two to a segment in the plane
+  std::vector<double> normal_traction;  ///< acoustic, outward
+  std::vector<Vec3> tangential_traction;
+};
+
+}  // namespace sonodrop

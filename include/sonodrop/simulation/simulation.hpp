@@ -1,0 +1,54 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "sonodrop/core/communicator.hpp"
+#include "sonodrop/simulation/archive.hpp"
+#include "sonodrop/simulation/case.hpp"
+#include "sonodrop/simulation/observables.hpp"
+
+namespace sonodrop {
+
+/// Droplets, sound and flow, advancing together. PETSc must be initialised.
+/// Members that are not const are collective, and throw the same error on every rank.
+class Simulation {
+ public:
+  Simulation(const Case& setup, Communicator comm);
+  Simulation(Simulation&&) noexcept;
+  Simulation& operator=(Simulation&&) noexcept;
+  ~Simulation();
+
+  /// Takes one step that ends no later than `stop`; the step that reaches it lands on it exactly.
+  /// After a RunError, the last good state can still be reported and saved.
+  void step(double stop);
+
+  [[nodiscard]] double time() const;
+  [[nodiscard]] std::int64_t steps() const;
+  [[nodiscard]] double last_step_size() const;
+  [[nodiscard]] SolverKind solver() const;  ///< never `automatic`
+
+  /// The lab position of the grid's lowest corner. In the plane, y is 0.
+  [[nodiscard]] Vec3 grid_corner() const;
+
+  // Observing never changes the course of a run.
+  [[nodiscard]] std::vector<DropletReport> droplets();
+  [[nodiscard]] FlowReport flow();
+  [[nodiscard]] CellBlock cells(CellQuantity quantity);
+  /// The surfaces of this rank's `Communicator::share` of the droplets.
+  [[nodiscard]] std::vector<SurfaceMesh> surfaces();
+
+  /// Doubts raised since the last call, each kind once, and the same on all ranks.
+  [[nodiscard]] std::vector<std::string> take_warnings();
+
+  /// Saves or restores the whole state. A restored state may meet other wave amplitudes.
+  void exchange_state(Archive& archive);
+
+ private:
+  class Implementation;
+  std::unique_ptr<Implementation> implementation_;
+};
+
+}  // namespace sonodrop

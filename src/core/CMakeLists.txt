@@ -1,0 +1,1 @@
+sonodrop_layer(core SOURCES communicator.cpp PUBLIC MPI::MPI_CXX fmt::fmt)
