@@ -1,0 +1,11 @@
+sonodrop_layer(math
+  SOURCES
+    angular_grid.cpp
+    harmonics.cpp
+    quadrature.cpp
+  PUBLIC
+    sonodrop::core
+  PRIVATE
+    Boost::boost
+    Eigen3::Eigen
+)

@@ -1,0 +1,7 @@
+sonodrop_layer(surface
+  SOURCES
+    geometry.cpp
+    shape.cpp
+  PUBLIC
+    sonodrop::math
+)
