@@ -28,3 +28,6 @@ if(SONODROP_WITH_FFTW)
   target_include_directories(FFTW::mpi INTERFACE ${FFTW_INCLUDE_DIR})
   target_link_libraries(FFTW::mpi INTERFACE ${FFTW_MPI_LIBRARY} ${FFTW_LIBRARY})
 endif()
+
+# Debian's modules belong to Debian's interpreter, which may not be the first one on PATH.
+find_program(SONODROP_PYTHON python3 HINTS /usr/bin DOC "Python with matplotlib, h5py and pytest")

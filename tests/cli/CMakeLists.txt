@@ -1,0 +1,16 @@
+# sonodrop_cli_test(NAME [LABELS ...]) runs test_NAME.py against the built program.
+function(sonodrop_cli_test name)
+  cmake_parse_arguments(ARG "" "" "LABELS" ${ARGN})
+  add_test(NAME cli.${name}
+           COMMAND ${SONODROP_PYTHON} -B -m pytest -q -p no:cacheprovider
+                   ${CMAKE_CURRENT_SOURCE_DIR}/test_${name}.py)
+  set(environment ${SONODROP_TEST_ENVIRONMENT} "SONODROP=$<TARGET_FILE:sonodrop>"
+      "SONODROP_MPIEXEC=${MPIEXEC_EXECUTABLE}" "SONODROP_BUILD=${PROJECT_BINARY_DIR}")
+  set_tests_properties(cli.${name} PROPERTIES TIMEOUT 3000 LABELS "${ARG_LABELS}"
+                       ENVIRONMENT "${environment}")
+endfunction()
+
+if(NOT TARGET sonodrop)
+  return()
+endif()
+

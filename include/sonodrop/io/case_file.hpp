@@ -1,0 +1,56 @@
+#pragma once
+
+// Case files: TOML with units. Every refusal is an InputError that names the file, the line, the
+// key and the cause.
+
+#include <filesystem>
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "sonodrop/core/communicator.hpp"
+#include "sonodrop/simulation/case.hpp"
+
+namespace sonodrop {
+
+/// What a case is read for. `forces` needs only the medium, the droplets and the sound.
+enum class Purpose { run, forces };
+
+/// The bytes of a case file, in any supported encoding.
+struct CaseText {
+  std::string name;  ///< what messages call it
+  std::string bytes;
+};
+
+struct ParseOptions {
+  std::vector<std::string> overrides{};  ///< each KEY=VALUE, applied in order
+  Purpose purpose = Purpose::run;
+  std::optional<int> ranks{};  ///< if given, the grid must suit this many
+};
+
+/// Collective. The first rank reads the file, and every rank gets its bytes or the error.
+CaseText read_case_text(const std::filesystem::path& file, const Communicator& comm = {});
+
+/// A validated case, with lattices and clouds expanded into their droplets.
+Case parse_case(const CaseText& text, const ParseOptions& options = {});
+
+/// Collective. Reads and parses a case for the ranks of `comm`.
+Case load_case(const std::filesystem::path& file, const std::vector<std::string>& overrides = {},
+               Purpose purpose = Purpose::run, const Communicator& comm = {});
+
+/// The case in SI units with every default filled in. A parsed case reads back to the same bits.
+std::string to_toml(const Case& setup);
+
+/// The keys of `to_toml` as dotted paths, such as "sound.wave.0.amplitude", with their values as
+/// TOML. Equal values have equal text. Optional keys without a value are left out.
+std::map<std::string, std::string> flatten(const Case& setup);
+
+/// The SI unit of a dotted key, or nothing for a key without one.
+std::string unit_of_key(std::string_view key);
+
+/// A positive span of time in seconds, from "90", "45 min", "2h", "1:30:00" or "2-12:00:00".
+double parse_duration(std::string_view text);
+
+}  // namespace sonodrop
