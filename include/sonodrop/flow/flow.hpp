@@ -1,0 +1,103 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "sonodrop/core/communicator.hpp"
+#include "sonodrop/core/vec3.hpp"
+#include "sonodrop/flow/grid.hpp"
+#include "sonodrop/flow/settings.hpp"
+#include "sonodrop/flow/step_weights.hpp"
+
+namespace sonodrop {
+
+class StokesSolver;
+
+struct FlowSetup {
+  int dimension = 3;
+  Index3 cells{};        ///< cells[1] is 1 in the plane
+  double spacing = 0;    ///< m
+  double density = 0;    ///< kg/m^3
+  double viscosity = 0;  ///< Pa s
+  FlowModel model = FlowModel::navier_stokes;
+  SolverKind solver = SolverKind::automatic;
+  bool reproducible = false;  ///< a step depends on `state()` and the force alone, to the last bit
+};
+
+/// Incompressible flow with zero mean velocity in a periodic box that moves at a velocity W:
+///
+///     rho (du/dt + (u - W) . grad u) = -grad p + eta laplacian u + f,    div u = 0,
+///
+/// where u is the lab velocity. The Stokes model drops the left side. A step is `begin_step`,
+/// additions to `force()`, `solve` and `accept`; a step that is not accepted leaves no trace in the
+/// state. Members that do work are collective, and throw the same error on every rank.
+class Flow {
+ public:
+  /// The fluid starts at rest. PETSc must be initialised.
+  Flow(const FlowSetup& setup, Communicator comm);
+  Flow(const Flow&) = delete;
+  Flow& operator=(const Flow&) = delete;
+  ~Flow();
+
+  [[nodiscard]] const Grid& grid() const { return grid_; }
+  [[nodiscard]] SolverKind solver() const { return setup_.solver; }  ///< never `automatic`
+
+  /// The accepted velocity in m/s, with its ghosts filled.
+  [[nodiscard]] const VectorField& velocity() const { return velocity_; }
+
+  /// Sets `force()` to the history and advection terms, and its ghosts to zero.
+  /// `grid_velocity` is W at the end of the step.
+  void begin_step(const StepWeights& weights, const Vec3& grid_velocity = {});
+
+  /// In N/m^3. Add to any cell, ghosts included, between a `begin_` call and its solve.
+  [[nodiscard]] VectorField& force() { return work_; }
+
+  /// Turns `force()` into `trial_velocity()`, in place. Throws RunError if that fails.
+  void solve();
+
+  /// The result of `solve` with its ghosts filled, until the next `accept` or `begin_` call.
+  [[nodiscard]] const VectorField& trial_velocity() const { return work_; }
+
+  /// Makes the trial velocity the current one.
+  void accept();
+
+  /// Between steps: `begin_pressure`, add the body force to `force()`, then `solve_pressure`.
+  /// That gives the pressure of the accepted velocity in Pa, with zero mean and its ghosts filled,
+  /// and has no effect on later steps.
+  void begin_pressure();
+  [[nodiscard]] Field solve_pressure();
+
+  /// Samples a velocity, given the position from the grid's lowest corner, as both the current
+  /// and the previous one.
+  void set_velocity(const std::function<Vec3(const Vec3&)>& velocity);
+
+  struct NamedField {
+    std::string name;
+    Field* field;
+  };
+
+  /// The whole state, alike for both solvers. Call `restored` after replacing its owned cells.
+  [[nodiscard]] std::vector<NamedField> state();
+  void restored();
+
+  /// The Krylov iterations of the last `solve`; 0 for `fft`.
+  [[nodiscard]] int iterations() const;
+
+ private:
+  enum class Phase { idle, step, trial, pressure };
+  void advance_phase(Phase from, Phase to);
+
+  FlowSetup setup_;
+  Grid grid_;
+  std::unique_ptr<StokesSolver> solver_;
+  VectorField velocity_;
+  VectorField previous_;
+  VectorField work_;
+  std::vector<double> planes_;  ///< scratch for the advection term
+  StepWeights weights_{1};
+  Phase phase_ = Phase::idle;
+};
+
+}  // namespace sonodrop

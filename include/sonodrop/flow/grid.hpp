@@ -1,0 +1,53 @@
+#pragma once
+
+#include <array>
+#include <memory>
+#include <span>
+
+#include "sonodrop/core/communicator.hpp"
+#include "sonodrop/flow/partition.hpp"
+#include "sonodrop/flow/settings.hpp"
+
+struct _p_DM;  // PETSc's DM is a pointer to this
+
+namespace sonodrop {
+
+/// The x, y and z components. In the plane, the y component is empty.
+using VectorField = std::array<Field, 3>;
+
+/// A periodic staggered (MAC) grid of cubic cells, distributed as a PETSc DMDA.
+///
+/// Cell (i, j, k) spans [i, i + 1] h along x from the grid's lowest corner, and so on. Pressure is
+/// at its centre, and each component of a vector on its low face along that component's axis.
+/// The planar grid is the x-z plane: it has one cell along y, with j = 0 and no ghosts.
+class Grid : public Partition {
+ public:
+  static constexpr int kGhostWidth = 2;
+
+  /// Collective; PETSc must be initialised. The blocks are slabs along z for `SolverKind::fft`,
+  /// and otherwise as compact as possible. Throws InputError if the ranks do not fit.
+  Grid(Communicator comm, int dimension, const Index3& cells, double spacing,
+       SolverKind solver = SolverKind::multigrid);
+  Grid(Grid&&) noexcept;
+  Grid& operator=(Grid&&) noexcept;
+  ~Grid();
+
+  [[nodiscard]] int dimension() const { return dimension_; }
+  [[nodiscard]] double spacing() const { return spacing_; }  ///< m
+
+  /// The axes that carry velocity: 0, 1 and 2, or 0 and 2 in the plane.
+  [[nodiscard]] std::span<const int> axes() const;
+
+  [[nodiscard]] VectorField make_vector_field() const;  ///< zero everywhere
+
+  /// The DMDA. A Field has the layout of its local vectors.
+  [[nodiscard]] _p_DM* dm() const;
+
+ private:
+  struct Dmda;
+  int dimension_;
+  double spacing_;
+  std::unique_ptr<Dmda> dmda_;
+};
+
+}  // namespace sonodrop
