@@ -1,0 +1,36 @@
+#pragma once
+
+#include <chrono>
+#include <filesystem>
+#include <optional>
+
+#include "sonodrop/core/communicator.hpp"
+#include "sonodrop/io/summary.hpp"
+#include "sonodrop/simulation/case.hpp"
+
+namespace sonodrop {
+
+/// What to do about results that the output folder already holds.
+enum class ExistingResults { refuse, restart, overwrite };
+
+struct RunOptions {
+  std::filesystem::path output;
+  std::filesystem::path case_file;  ///< the user's input, which is never changed; may be empty
+  ExistingResults existing = ExistingResults::refuse;
+  /// The run checkpoints and returns before this moment, but always takes one step.
+  std::optional<std::chrono::steady_clock::time_point> deadline;
+  bool quiet = false;  ///< print the warnings only
+};
+
+/// Runs a valid case into an output folder, until it ends or is interrupted. Collective.
+///
+/// Throws InputError, with the results untouched, if the folder or the restart is refused.
+/// Throws RunError if the run fails, after saving what it can and a summary that says so.
+RunSummary run_case(const Case& setup, const RunOptions& options, Communicator comm);
+
+/// From now on USR1, TERM and INT make `run_case` checkpoint and return, instead of ending the
+/// process. Call it before MPI starts, so that an early signal is kept, and again after PETSc
+/// starts if PETSc installs its own handlers. A caught signal is never forgotten.
+void catch_stop_signals();
+
+}  // namespace sonodrop

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "sonodrop/flow/settings.hpp"
+#include "sonodrop/simulation/advice.hpp"
+#include "sonodrop/simulation/observables.hpp"
+
+namespace sonodrop {
+
+/// Why a run ended. `end` is a finished run, `error` a failed one, and the rest interrupted ones.
+enum class StopReason { end, max_steps, max_wall, signal, error };
+
+/// How a run ended, and its last state: the contents of summary.json.
+struct RunSummary {
+  StopReason stop_reason = StopReason::error;
+  std::string failure;
+  std::vector<std::string> warnings;
+  double time = 0;
+  std::int64_t steps = 0;
+  int dimension = 3;
+  int ranks = 1;
+  std::optional<SolverKind> solver;
+  double wall_seconds = 0;  ///< summed over restarts
+  double seconds_per_step = 0;
+  std::optional<FlowReport> flow;  ///< absent only after an error
+  std::vector<DropletReport> droplets;
+  std::vector<Prediction> predictions;  ///< by droplet
+};
+
+}  // namespace sonodrop
