@@ -3,6 +3,7 @@ sonodrop_layer(math
     angular_grid.cpp
     harmonics.cpp
     quadrature.cpp
+    spheroidal.cpp
   PUBLIC
     sonodrop::core
   PRIVATE

@@ -1,0 +1,1 @@
+sonodrop_test(spheroidal SOURCES spheroidal_test.cpp LIBRARIES sonodrop::math)
