@@ -21,6 +21,7 @@ struct CaseArguments {
 };
 
 struct RunOptions {
+  std::filesystem::path case_file;  ///< which the run must not overwrite
   std::filesystem::path output;
   bool restart = false;
   bool overwrite = false;
