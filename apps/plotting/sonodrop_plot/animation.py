@@ -1,0 +1,47 @@
+"""A GIF with a frame for each snapshot."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+from PIL import Image
+
+from .flow import flow_figure
+from .group import draw_view
+from .results import Run, Snapshot
+from .style import NOTE_LINE_HEIGHT, new_figure, replacing, with_unit
+
+MAX_FRAMES = 120
+FRAME_MILLISECONDS = 120
+
+
+def write_animation(run: Run, droplet: int | None, path: Path) -> None:
+    """Follows the flow about `droplet`, or shows the whole group if that is None."""
+    chosen = sorted({round(i) for i in np.linspace(0, len(run.snapshots) - 1, MAX_FRAMES)})
+    frames = [_render(_group_frame(run, run.snapshots[i]) if droplet is None else
+                      flow_figure(run.snapshots[i], droplet, run.caveats())) for i in chosen]
+    with replacing(path) as partial:
+        frames[0].save(partial, format="GIF", save_all=True, append_images=frames[1:], loop=0,
+                       duration=FRAME_MILLISECONDS)
+
+
+def _group_frame(run: Run, snapshot: Snapshot) -> Figure:
+    figure = new_figure(5.4, 5.2, run.caveats())
+    axes = figure.subplots()
+    draw_view(axes, run, snapshot, along=1 if run.planar else 2)
+    axes.set_title(f"{run.history.count} droplets at $t$ = {with_unit(snapshot.time, 's')}\n"
+                   + axes.get_title())
+    return figure
+
+
+def _render(figure: Figure) -> Image.Image:
+    # Fixed margins, in inches, keep the axes still while the tick labels change.
+    width, height = figure.get_size_inches()
+    notes = NOTE_LINE_HEIGHT * sum(t.get_text().count("\n") + 1 for t in figure.texts)
+    figure.set_layout_engine("none")
+    figure.subplots_adjust(0.7 / width, (0.55 + notes) / height, 1 - 1.0 / width, 1 - 0.6 / height)
+    figure.set_dpi(100)
+    figure.canvas.draw()
+    return Image.fromarray(np.asarray(figure.canvas.buffer_rgba())).convert("RGB").quantize()

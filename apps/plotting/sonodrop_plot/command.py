@@ -1,0 +1,109 @@
+"""The command line of `sonodrop plot`. An error goes to standard error as its bare message."""
+
+from __future__ import annotations
+
+import argparse
+import math
+import sys
+from pathlib import Path
+from typing import Iterator, NoReturn, Sequence
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from .animation import write_animation
+from .flow import flow_figure
+from .group import group_figure
+from .history import history_figure
+from .results import InputError, Run, Snapshot
+from .style import save, use_style
+from .sweep import Sweep, sweep_figure
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"plot: {message}")
+
+
+def _parse(arguments: Sequence[str]) -> argparse.Namespace:
+    parser = _Parser(prog="sonodrop plot", description="Draw the results of a run or a sweep.",
+                     allow_abbrev=False)
+    parser.add_argument("folder", type=Path, metavar="DIR")
+    parser.add_argument("--output", type=Path, metavar="DIR", help="write the pictures here")
+    parser.add_argument("--format", choices=["png", "pdf", "svg"], default="png")
+    parser.add_argument("--time", type=float, metavar="SECONDS",
+                        help="draw the snapshot nearest this time, not the last")
+    parser.add_argument("--droplet", type=int, metavar="ID",
+                        help="draw the flow about this droplet, not the most central")
+    parser.add_argument("--animate", action="store_true", help="also write animation.gif")
+    return parser.parse_args(arguments)
+
+
+def _check_run_options(run: Run, options: argparse.Namespace) -> None:
+    if options.droplet is not None and not 0 <= options.droplet < run.history.count:
+        raise InputError(f"--droplet: the run has droplets 0 to {run.history.count - 1}")
+    if options.time is not None and not math.isfinite(options.time):
+        raise InputError("--time: must be a finite number of seconds")
+    if options.animate and len(run.snapshots) < 2:
+        raise InputError(f"--animate: needs two snapshots or more, and {run.folder} has "
+                         f"{len(run.snapshots)}; run the case with output.fields_every")
+
+
+def _central_droplet(snapshot: Snapshot) -> int:
+    offsets = snapshot.positions - snapshot.positions.mean(axis=0)
+    return int(np.linalg.norm(offsets, axis=1).argmin())
+
+
+def _run_figures(run: Run, options: argparse.Namespace) -> Iterator[tuple[str, Figure]]:
+    time = run.history.time[-1] if options.time is None else options.time
+    snapshot = min(run.snapshots, key=lambda s: float(abs(s.time - time)), default=None)
+    yield "history", history_figure(run, snapshot)
+    if run.history.count > 1:
+        yield "droplets", group_figure(run, snapshot)
+    if snapshot is None:
+        print(f"warning: {run.folder} has no snapshot, so the flow is not drawn", file=sys.stderr)
+    else:
+        droplet = _central_droplet(snapshot) if options.droplet is None else options.droplet
+        yield "flow", flow_figure(snapshot, droplet, run.caveats())
+
+
+def _plot(options: argparse.Namespace) -> None:
+    folder: Path = options.folder
+    if not folder.is_dir():
+        raise InputError(f"{folder}: " + ("not a folder" if folder.exists() else "no such folder"))
+    use_style()
+    run = None
+    if (folder / "sweep.json").exists():
+        if options.animate or options.time is not None or options.droplet is not None:
+            raise InputError("--animate, --time and --droplet apply to one run; name a case's "
+                             f"folder, such as {folder / 'case-0000'}")
+        if not (folder / "sweep.csv").exists():
+            raise InputError(f"{folder}: holds no sweep.csv; `sonodrop sweep --collect` writes it")
+        figures = iter([("sweep", sweep_figure(Sweep(folder)))])
+    else:
+        run = Run(folder)
+        _check_run_options(run, options)
+        figures = _run_figures(run, options)
+
+    output: Path = options.output or folder
+    output.mkdir(parents=True, exist_ok=True)
+    for name, figure in figures:
+        path = output / f"{name}.{options.format}"
+        save(figure, path)
+        print(f"wrote {path}")
+    if run and options.animate:
+        path = output / "animation.gif"
+        write_animation(run, 0 if run.history.count == 1 else options.droplet, path)
+        print(f"wrote {path}")
+
+
+def main(arguments: Sequence[str]) -> int:
+    try:
+        _plot(_parse(arguments))
+    except InputError as error:
+        print(error, file=sys.stderr)
+        return 2
+    except Exception as error:  # any other status would send sonodrop to the next interpreter
+        print(f"cannot draw the pictures: {type(error).__name__}: {error}", file=sys.stderr)
+        return 3
+    return 0

@@ -1,0 +1,92 @@
+"""Height and shape against time, beside theory."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from .results import Array, Run, Snapshot
+from .section import outline
+from .style import BLUE, COLOURS, GREY, INK, Unit, new_figure, with_unit
+
+
+def history_figure(run: Run, snapshot: Snapshot | None) -> Figure:
+    """A lone droplet also gets its cross-section in `snapshot`."""
+    if snapshot is None or run.history.count > 1:
+        figure = new_figure(7.2, 2.9, run.caveats())
+        panels = figure.subplots(1, 2)
+    else:
+        figure = new_figure(10, 2.9, run.caveats())
+        panels = figure.subplots(1, 3)
+        _draw_cross_section(panels[2], snapshot)
+    _draw_height(panels[0], run)
+    _draw_series(panels[1], run.history.time, run.history.columns["x2"], run.theory("x2"))
+    panels[1].set_ylabel("deformation $x_2/R$")
+    return figure
+
+
+def _draw_height(axes: Axes, run: Run) -> None:
+    columns, theory = run.history.columns, run.theory("height")
+    # A lone droplet has no other picture to show that it moved sideways.
+    sideways = [axis for axis in "xy" if run.history.count == 1 and
+                np.ptp(columns[axis]) > 0.05 * np.ptp(columns["z"])]
+    values = np.hstack([columns[axis] for axis in ["z", *sideways]])
+    unit = Unit.fitting("m", np.append(values, theory))
+    _draw_series(axes, run.history.time, values / unit.size, [z / unit.size for z in theory],
+                 [f"${axis}$" for axis in ["z", *sideways]] if sideways else None)
+    axes.set_ylabel(unit.label("position" if sideways else "height $z$"))
+
+
+def _draw_cross_section(axes: Axes, snapshot: Snapshot) -> None:
+    centre = snapshot.positions[0]
+    cut = outline(next(snapshot.surface_edges()), 1, centre[1]) - np.append(centre, 0)
+    length, stress = Unit.fitting("m", snapshot.radii), Unit.fitting("Pa", cut[:, 3])
+    angle = np.linspace(0, 2 * np.pi, 181)
+    radius = snapshot.radii[0] / length.size
+    axes.plot(radius * np.cos(angle), radius * np.sin(angle), color=GREY, linestyle="--",
+              linewidth=0.9, zorder=1)
+    sides = np.stack([cut, np.roll(cut, -1, axis=0)], axis=1)
+    contour = LineCollection(sides[:, :, ::2] / length.size, linewidths=3, capstyle="round")
+    axes.add_collection(contour)
+    if cut[:, 3].any():
+        contour.set_array(sides[:, :, 3].mean(axis=1) / stress.size)
+        axes.figure.colorbar(contour, cax=axes.inset_axes([1.04, 0, 0.05, 1]),
+                             label=stress.label("outward acoustic traction"))
+    reach = 1.12 * max(radius, np.abs(cut[:, ::2]).max() / length.size)
+    axes.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal",
+             xlabel=length.label("$x - x_c$"), ylabel=length.label("$z - z_c$"))
+    axes.text(0, 0, f"$t$ = {with_unit(snapshot.time, 's')}", ha="center", va="center")
+
+
+def _draw_series(axes: Axes, time: Array, values: Array, theory: list[float],
+                 labels: list[str] | None = None) -> None:
+    count = values.shape[1]
+    alone = count == 1 or labels is not None
+    labels = labels or (["simulation"] if alone else [f"droplet {i}" for i in range(count)])
+    if _settles_early(time, values):
+        time, values, unit = time[1:], values[1:], Unit("s")
+        axes.set_xscale("log")
+    else:
+        unit = Unit.fitting("s", time)
+    marker = "o" if len(time) == 1 else ""
+    if count <= len(COLOURS):
+        for column, label in zip(values.T, labels):
+            axes.plot(time / unit.size, column, marker=marker, label=label)
+    else:
+        lines = axes.plot(time / unit.size, values, marker=marker, color=BLUE, linewidth=0.6,
+                          alpha=0.5)
+        lines[0].set_label(f"{count} droplets")
+    for i, level in enumerate(sorted(set(theory))):
+        axes.axhline(level, color=INK, linestyle="--", linewidth=0.9, label="_" if i else
+                     "small-droplet theory" if alone else "theory for a lone droplet")
+    axes.set_xlabel(unit.label("time"))
+    axes.legend()
+
+
+def _settles_early(time: Array, values: Array) -> bool:
+    """Whether a linear time axis would hide the change. Shapes can relax 1e5 times faster."""
+    change = np.abs(values - values[0]).max(axis=1)
+    return bool(len(time) > 3 and change.max() > 0 and
+                time[np.argmax(change > 0.7 * change.max())] < 0.005 * time[-1])
