@@ -1,0 +1,23 @@
+sonodrop_layer(flow
+  SOURCES
+    aligned.cpp
+    diagnostics.cpp
+    flow.cpp
+    grid.cpp
+    krylov.cpp
+    momentum.cpp
+    multigrid.cpp
+    multigrid_solver.cpp
+    partition.cpp
+    planning.cpp
+    stages.cpp
+    stencil.cpp
+    transfer.cpp
+  PUBLIC sonodrop::core
+  PRIVATE PkgConfig::PETSC)
+
+target_compile_definitions(sonodrop_flow PRIVATE SONODROP_WITH_FFTW=$<BOOL:${SONODROP_WITH_FFTW}>)
+if(SONODROP_WITH_FFTW)
+  target_sources(sonodrop_flow PRIVATE fft_solver.cpp plane_transform.cpp slab_filter.cpp)
+  target_link_libraries(sonodrop_flow PRIVATE FFTW::mpi)
+endif()

@@ -4,7 +4,9 @@
 
 #include <petscsys.h>
 
+#include <cstddef>
 #include <string>
+#include <tuple>
 #include <type_traits>
 #include <utility>
 #include <vector>
@@ -18,14 +20,24 @@ static_assert(std::is_same_v<PetscScalar, double>, "PETSc must use real double-p
 /// PETSC_SUCCESS, which PETSc 3.18 lacks.
 inline constexpr PetscErrorCode kPetscSuccess = static_cast<PetscErrorCode>(0);
 
+namespace detail {
+template <class... Parameters>
+std::tuple<Parameters...> parameters_of(PetscErrorCode (*)(Parameters...));
+}
+
+/// The type of a PETSc function's parameter, for those that differ between versions.
+template <std::size_t index, class Function>
+using PetscParameter =
+    std::tuple_element_t<index, decltype(detail::parameters_of(std::declval<Function*>()))>;
+
 /// Throws RunError unless `result` is success.
 inline void check_petsc(PetscErrorCode result, const char* call) {
   if (result == kPetscSuccess) return;
   const char* kind = nullptr;
-  char* detail = nullptr;
+  std::remove_pointer_t<PetscParameter<2, decltype(PetscErrorMessage)>> specific = nullptr;
   std::string message = std::string(call) + " failed";
-  if (PetscErrorMessage(result, &kind, &detail) == kPetscSuccess) {
-    const char* cause = detail != nullptr && *detail != '\0' ? detail : kind;
+  if (PetscErrorMessage(result, &kind, &specific) == kPetscSuccess) {
+    const char* cause = specific != nullptr && *specific != '\0' ? specific : kind;
     if (cause != nullptr) message += std::string(": ") + cause;
   }
   throw RunError(message);

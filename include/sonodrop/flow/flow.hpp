@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <functional>
 #include <memory>
 #include <string>
@@ -83,11 +84,13 @@ class Flow {
   void restored();
 
   /// The Krylov iterations of the last `solve`; 0 for `fft`.
-  [[nodiscard]] int iterations() const;
+  [[nodiscard]] int iterations() const { return iterations_; }
 
  private:
   enum class Phase { idle, step, trial, pressure };
-  void advance_phase(Phase from, Phase to);
+  void leave_phase(Phase expected);
+  void set_inertial_force(const std::array<double, 2>& advected,
+                          const std::array<double, 2>& history, const Vec3& frame);
 
   FlowSetup setup_;
   Grid grid_;
@@ -95,8 +98,10 @@ class Flow {
   VectorField velocity_;
   VectorField previous_;
   VectorField work_;
-  std::vector<double> planes_;  ///< scratch for the advection term
-  StepWeights weights_{1};
+  AlignedDoubles planes_;  ///< scratch for the advection term
+  double mass_ = 0;        ///< rho / tau of the step under way
+  std::array<double, 2> extrapolation_{};
+  int iterations_ = 0;
   Phase phase_ = Phase::idle;
 };
 

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "sonodrop/core/communicator.hpp"
+#include "sonodrop/flow/aligned.hpp"
 
 namespace sonodrop {
 
@@ -40,7 +41,7 @@ class Field {
   void fill(double value);
 
  private:
-  std::vector<double> values_;
+  AlignedDoubles values_;
 };
 
 /// A periodic box of cells, cut into one block for each rank. Blocks are numbered with x fastest,

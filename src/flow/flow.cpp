@@ -1,0 +1,139 @@
+#include "sonodrop/flow/flow.hpp"
+
+#include <cmath>
+#include <stdexcept>
+#include <utility>
+
+#include "momentum.hpp"
+#include "rows.hpp"
+#include "sonodrop/core/error.hpp"
+#include "sonodrop/flow/planning.hpp"
+#include "stokes_solver.hpp"
+
+namespace sonodrop {
+namespace {
+
+FlowSetup checked(FlowSetup setup, int ranks) {
+  for (const double value : {setup.spacing, setup.density, setup.viscosity}) {
+    if (!std::isfinite(value) || value <= 0) {
+      throw InputError("a flow needs a positive spacing, density and viscosity");
+    }
+  }
+  setup.solver = resolve_solver(setup.solver, setup.cells, setup.dimension, ranks);
+  return setup;
+}
+
+std::unique_ptr<StokesSolver> make_solver(const FlowSetup& setup, const Grid& grid) {
+#if SONODROP_WITH_FFTW
+  if (setup.solver == SolverKind::fft) return make_fft_solver(grid);
+#endif
+  return make_multigrid_solver(grid, setup.reproducible);
+}
+
+}  // namespace
+
+Flow::Flow(const FlowSetup& setup, Communicator comm)
+    : setup_(checked(setup, comm.size())),
+      grid_(comm, setup_.dimension, setup_.cells, setup_.spacing, setup_.solver),
+      solver_(make_solver(setup_, grid_)) {
+  comm.together([&] {
+    for (VectorField* field : {&velocity_, &previous_, &work_}) *field = grid_.make_vector_field();
+  });
+}
+
+Flow::~Flow() = default;
+
+void Flow::leave_phase(Phase expected) {
+  if (std::exchange(phase_, Phase::idle) != expected) {
+    throw std::logic_error("the parts of a flow step were called out of order");
+  }
+}
+
+void Flow::set_inertial_force(const std::array<double, 2>& advected,
+                              const std::array<double, 2>& history, const Vec3& frame) {
+  if (setup_.model == FlowModel::stokes) {
+    for (Field& component : work_) component.fill(0);
+    return;
+  }
+  set_momentum_terms(grid_, setup_.density, {velocity_, previous_, advected}, history, frame,
+                     planes_, work_);
+}
+
+void Flow::begin_step(const StepWeights& weights, const Vec3& grid_velocity) {
+  mass_ = setup_.model == FlowModel::stokes ? 0 : setup_.density / weights.tau;
+  extrapolation_ = weights.extrapolation;
+  set_inertial_force(extrapolation_, {mass_ * weights.history[0], mass_ * weights.history[1]},
+                     grid_velocity);
+  phase_ = Phase::step;
+}
+
+void Flow::solve() {
+  leave_phase(Phase::step);
+  grid_.add_ghosts(work_);
+  iterations_ =
+      solver_->solve_stokes(work_, mass_, setup_.viscosity, {velocity_, previous_, extrapolation_});
+  grid_.fill_ghosts(work_);
+  phase_ = Phase::trial;
+}
+
+void Flow::accept() {
+  leave_phase(Phase::trial);
+  std::swap(previous_, velocity_);
+  std::swap(velocity_, work_);
+}
+
+void Flow::begin_pressure() {
+  // The grid's motion adds W . grad u, which has no divergence and so no part in the pressure.
+  set_inertial_force({1, 0}, {0, 0}, {});
+  phase_ = Phase::pressure;
+}
+
+Field Flow::solve_pressure() {
+  leave_phase(Phase::pressure);
+  grid_.add_ghosts(work_);
+  grid_.fill_ghosts(work_);
+  Field pressure;
+  grid_.comm().together([&] { pressure = Field(grid_); });
+  for (const int axis : grid_.axes()) {
+    const Field& force = work_[axis];
+    for_each_owned_cell(grid_, [&](std::ptrdiff_t at) {
+      pressure[at] += (force[at + grid_.stride(axis)] - force[at]) / grid_.spacing();
+    });
+  }
+  solver_->solve_poisson(pressure);
+  grid_.fill_ghosts(pressure);
+  return pressure;
+}
+
+void Flow::set_velocity(const std::function<Vec3(const Vec3&)>& velocity) {
+  const IndexBox& owned = grid_.owned();
+  for (const int axis : grid_.axes()) {
+    for_each_row(owned, [&](int j, int k) {
+      for (int i = owned.begin[0]; i < owned.end[0]; ++i) {
+        Vec3 face{i + 0.5, grid_.dimension() == 2 ? 0 : j + 0.5, k + 0.5};
+        face[axis] -= 0.5;
+        velocity_[axis][grid_.index(i, j, k)] = velocity(face * grid_.spacing())[axis];
+      }
+    });
+  }
+  previous_ = velocity_;
+  restored();
+}
+
+std::vector<Flow::NamedField> Flow::state() {
+  std::vector<NamedField> fields;
+  for (const int axis : grid_.axes()) {
+    const std::string name = std::string("velocity_") + "xyz"[axis];
+    fields.push_back({name, &velocity_[axis]});
+    fields.push_back({"previous_" + name, &previous_[axis]});
+  }
+  return fields;
+}
+
+void Flow::restored() {
+  grid_.fill_ghosts(velocity_);
+  grid_.fill_ghosts(previous_);
+  phase_ = Phase::idle;
+}
+
+}  // namespace sonodrop

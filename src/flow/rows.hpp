@@ -1,0 +1,43 @@
+#pragma once
+
+// Hot loops work on contiguous rows of cells along x.
+
+#include <cstddef>
+
+#include "sonodrop/flow/partition.hpp"
+
+/// Compiles a function for AVX2 as well and picks a version at load time, so that a portable
+/// binary still uses wide vectors.
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && !defined(__AVX2__)
+#define SONODROP_WIDE_VECTORS [[gnu::target_clones("avx2", "default")]]
+#else
+#define SONODROP_WIDE_VECTORS
+#endif
+
+namespace sonodrop {
+
+/// Calls `visit(j, k)` for each row of a box, in storage order.
+template <class Visit>
+void for_each_row(const IndexBox& box, Visit visit) {
+  for (int k = box.begin[2]; k < box.end[2]; ++k) {
+    for (int j = box.begin[1]; j < box.end[1]; ++j) visit(j, k);
+  }
+}
+
+/// Calls `visit(start)` with the index of the first cell of each owned row, in storage order.
+template <class Visit>
+void for_each_owned_row(const Partition& partition, Visit visit) {
+  const IndexBox& box = partition.owned();
+  for_each_row(box, [&](int j, int k) { visit(partition.index(box.begin[0], j, k)); });
+}
+
+/// Calls `visit(index)` for each owned cell, in storage order.
+template <class Visit>
+void for_each_owned_cell(const Partition& partition, Visit visit) {
+  const int length = partition.owned().size(0);
+  for_each_owned_row(partition, [&](std::ptrdiff_t start) {
+    for (int i = 0; i < length; ++i) visit(start + i);
+  });
+}
+
+}  // namespace sonodrop

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <array>
+#include <memory>
+
+#include "sonodrop/flow/grid.hpp"
+
+namespace sonodrop {
+
+/// A weighted sum of the current and the previous velocity, which is never stored whole.
+struct VelocityBlend {
+  const VectorField& current;
+  const VectorField& previous;
+  std::array<double, 2> weights;
+};
+
+/// Solves the staggered grid's second-order equations for solutions with zero mean. Right-hand
+/// sides lose their mean, and are replaced by the solution in the owned cells.
+/// Failure is a RunError on every rank.
+class StokesSolver {
+ public:
+  virtual ~StokesSolver() = default;
+
+  /// (mass - viscosity laplacian) u + grad p = f and div u = 0. Returns the iterations taken.
+  virtual int solve_stokes(VectorField& f, double mass, double viscosity,
+                           const VelocityBlend& guess) = 0;
+
+  /// laplacian p = f. It has no effect on later solves.
+  virtual void solve_poisson(Field& f) = 0;
+};
+
+/// The grid must be cut into slabs along z, and must outlive the solver.
+std::unique_ptr<StokesSolver> make_fft_solver(const Grid& grid);
+
+/// With `reproducible`, nothing is remembered from one solve to the next.
+std::unique_ptr<StokesSolver> make_multigrid_solver(const Grid& grid, bool reproducible);
+
+inline constexpr const char* kNotFiniteMessage =
+    "the flow diverged: the force on the fluid or its velocity is no longer finite";
+
+}  // namespace sonodrop
