@@ -1,0 +1,10 @@
+sonodrop_layer(acoustics
+  SOURCES
+    disc_quadrature.cpp
+    gorkov.cpp
+    incident.cpp
+  PUBLIC
+    sonodrop::surface
+  PRIVATE
+    Eigen3::Eigen
+)

@@ -1,6 +1,7 @@
 sonodrop_layer(math
   SOURCES
     angular_grid.cpp
+    bessel.cpp
     harmonics.cpp
     quadrature.cpp
     spheroidal.cpp

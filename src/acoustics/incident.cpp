@@ -1,0 +1,172 @@
+#include "sonodrop/acoustics/incident.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numbers>
+
+#include "disc_quadrature.hpp"
+#include "sonodrop/core/error.hpp"
+#include "sonodrop/math/bessel.hpp"
+
+namespace sonodrop {
+namespace {
+
+using Complex = std::complex<double>;
+using std::numbers::pi;
+constexpr Complex kI{0, 1};
+
+void require_positive(double value, const std::string& key) {
+  if (!(value > 0 && std::isfinite(value))) throw InputError(key, "must be positive and finite");
+}
+
+void validate(const Wave& wave, std::size_t index, double wavenumber) {
+  const std::string key = fmt::format("sound.wave.{}", index);
+  if (!std::isfinite(wave.amplitude) || !std::isfinite(wave.phase) || !is_finite(wave.origin)) {
+    throw InputError(key, "the amplitude, phase and origin must be finite");
+  }
+  if (!is_finite(wave.direction) || !std::isnormal(norm(wave.direction))) {
+    throw InputError(key + ".direction", "must be finite and not zero");
+  }
+  if (wave.kind != WaveKind::piston) return;
+  require_positive(wave.radius, key + ".radius");
+  if (wavenumber * wave.radius > IncidentField::kMaxPistonSize) {
+    throw InputError(key + ".radius",
+                     fmt::format("the wavenumber times the radius is {:.4g}, above the limit of {}",
+                                 wavenumber * wave.radius, IncidentField::kMaxPistonSize));
+  }
+}
+
+Complex complex_amplitude(const Wave& wave) { return wave.amplitude * std::polar(1.0, wave.phase); }
+
+double distance_along(const Wave& wave, const Vec3& x) {
+  return dot(wave.direction, x - wave.origin);
+}
+
+/// A plane wave's pressure, and its derivative by the phase s. Each further pair of derivatives
+/// changes the sign.
+std::array<Complex, 2> plane_wave(const Wave& wave, double k, const Vec3& x) {
+  const Complex amplitude = complex_amplitude(wave);
+  const Complex turn = std::polar(1.0, k * distance_along(wave, x));
+  if (wave.kind == WaveKind::standing) return {amplitude * turn.imag(), amplitude * turn.real()};
+  return {amplitude * turn, kI * amplitude * turn};
+}
+
+/// Rayleigh's integral is this factor times that of exp(i k r) / (4 pi r) over the face.
+Complex piston_strength(const Wave& piston, double k) {
+  return -2.0 * kI * k * complex_amplitude(piston);
+}
+
+/// The degree beyond which a source at this distance adds nothing within the ball.
+int last_significant_degree(double k, double radius, double distance, int degree) {
+  double term = 1;
+  for (int l = 3; l < degree; ++l) {
+    term *= radius * (1 / distance + k / (2 * l - 1));
+    if (term < 1e-10) return l;
+  }
+  return degree;
+}
+
+void add_plane_wave(const Wave& wave, double k, const Vec3& centre, double radius, int degree,
+                    std::span<Complex> coefficients) {
+  HarmonicValues harmonics(3, degree);
+  harmonics.evaluate(spherical_frame(3, wave.direction));
+  const std::array<Complex, 2> derivatives = plane_wave(wave, k, centre);
+  double scale = 4 * pi;
+  for (int l = 0; l <= degree; ++l) {
+    const Complex factor = (l % 4 < 2 ? scale : -scale) * derivatives[l % 2];
+    for (int i = l * l; i < (l + 1) * (l + 1); ++i)
+      coefficients[i] += factor * harmonics.value()[i];
+    scale *= k * radius / (2 * l + 3);
+  }
+}
+
+/// Adds each element's field by the addition theorem for the free-space Green's function.
+void add_face(std::span<const FaceElement> face, Complex strength, double k, double radius,
+              int degree, std::span<Complex> coefficients) {
+  HarmonicValues harmonics(3, degree);
+  std::vector<Complex> hankel(degree + 1);
+  for (const FaceElement& element : face) {
+    const double distance = norm(element.offset);
+    harmonics.evaluate(spherical_frame(3, element.offset));
+    scaled_hankel(k * distance, hankel);
+    const std::span<const double> y = harmonics.value();
+    Complex scale = strength * (element.area / distance);
+    for (int l = 0; l <= degree; ++l) {
+      const Complex factor = scale * hankel[l] / (2.0 * l + 1);
+      for (int i = l * l; i < (l + 1) * (l + 1); ++i) coefficients[i] += factor * y[i];
+      scale *= radius / distance;
+    }
+  }
+}
+
+}  // namespace
+
+IncidentField::IncidentField(const Fluid& medium, const Sound& sound)
+    : medium_(medium),
+      wavenumber_(2 * pi * sound.frequency / medium.sound_speed),
+      waves_(sound.waves) {
+  require_positive(medium.density, "medium.density");
+  require_positive(medium.sound_speed, "medium.sound_speed");
+  require_positive(sound.frequency, "sound.frequency");
+  for (std::size_t index = 0; index < waves_.size(); ++index) {
+    Wave& wave = waves_[index];
+    validate(wave, index, wavenumber_);
+    wave.direction = normalized(wave.direction);
+    if (wave.kind == WaveKind::piston && !disc_) {
+      disc_ = std::make_shared<DiscQuadrature>(wavenumber_);
+    }
+  }
+}
+
+PressureSample IncidentField::at(const Vec3& x) const {
+  const double k = wavenumber_;
+  PressureSample sum{};
+  const auto add = [&sum](Complex pressure, Complex slope, const Vec3& direction) {
+    sum.pressure += pressure;
+    for (int axis = 0; axis < 3; ++axis) sum.gradient[axis] += slope * direction[axis];
+  };
+  std::vector<FaceElement> face;
+  for (const Wave& wave : waves_) {
+    if (wave.kind != WaveKind::piston) {
+      const auto [pressure, derivative] = plane_wave(wave, k, x);
+      add(pressure, k * derivative, wave.direction);
+    } else if (distance_along(wave, x) > 0) {
+      const Complex strength = piston_strength(wave, k) / (4 * pi);
+      disc_->cover(wave, x, 0, face);
+      for (const auto& [offset, area] : face) {
+        const double r = norm(offset);
+        const Complex pressure = strength * std::polar(area / r, k * r);
+        add(pressure, pressure * Complex(1 / r, -k), offset / r);
+      }
+    }
+  }
+  return sum;
+}
+
+std::vector<Complex> IncidentField::expand(const Vec3& centre, double radius, int degree) const {
+  const double k = wavenumber_;
+  std::vector<Complex> coefficients(harmonic_count(3, degree));
+  std::vector<FaceElement> face;
+  for (const Wave& wave : waves_) {
+    if (wave.kind != WaveKind::piston) {
+      add_plane_wave(wave, k, centre, radius, degree, coefficients);
+    } else if (const double height = distance_along(wave, centre); height > 0) {
+      const double distance = std::max(height, norm(centre - wave.origin) - wave.radius);
+      disc_->cover(wave, centre, radius, face);
+      add_face(face, piston_strength(wave, k), k, radius,
+               last_significant_degree(k, radius, distance, degree), coefficients);
+    }
+  }
+  return coefficients;
+}
+
+std::optional<std::size_t> IncidentField::baffle_reached(const Vec3& centre, double radius) const {
+  for (std::size_t index = 0; index < waves_.size(); ++index) {
+    const Wave& wave = waves_[index];
+    if (wave.kind == WaveKind::piston && distance_along(wave, centre) <= radius) return index;
+  }
+  return std::nullopt;
+}
+
+}  // namespace sonodrop
