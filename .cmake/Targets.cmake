@@ -5,6 +5,15 @@ function(sonodrop_compile_options target)
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -fopenmp-simd
                          -fno-math-errno $<$<BOOL:${SONODROP_WERROR}>:-Werror>)
   set_target_properties(${target} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+  if(SONODROP_SANITIZE)
+    set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+    target_compile_options(${target} PRIVATE ${sanitizers} -fno-omit-frame-pointer)
+    target_link_options(${target} PUBLIC ${sanitizers})
+    get_target_property(type ${target} TYPE)
+    if(type STREQUAL "EXECUTABLE")
+      target_sources(${target} PRIVATE ${PROJECT_SOURCE_DIR}/tests/support/sanitizers.cpp)
+    endif()
+  endif()
 endfunction()
 
 # sonodrop_layer(NAME SOURCES ... [PUBLIC libs] [PRIVATE libs]) defines sonodrop::NAME.
@@ -18,6 +27,9 @@ function(sonodrop_layer name)
                              $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
                              $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
   target_compile_options(sonodrop_${name} PRIVATE -fno-semantic-interposition)
+  # Users of an installed library need not have the header-only ones that it was built with.
+  list(TRANSFORM ARG_PRIVATE REPLACE "^(Boost|Eigen3|nlohmann_json)::.*" "$<BUILD_INTERFACE:\\0>")
   target_link_libraries(sonodrop_${name} PUBLIC ${ARG_PUBLIC} PRIVATE ${ARG_PRIVATE})
   sonodrop_compile_options(sonodrop_${name})
+  set_property(GLOBAL APPEND PROPERTY SONODROP_LIBRARIES ${name})
 endfunction()

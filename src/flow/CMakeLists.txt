@@ -19,5 +19,5 @@ sonodrop_layer(flow
 target_compile_definitions(sonodrop_flow PRIVATE SONODROP_WITH_FFTW=$<BOOL:${SONODROP_WITH_FFTW}>)
 if(SONODROP_WITH_FFTW)
   target_sources(sonodrop_flow PRIVATE fft_solver.cpp plane_transform.cpp slab_filter.cpp)
-  target_link_libraries(sonodrop_flow PRIVATE FFTW::mpi)
+  target_link_libraries(sonodrop_flow PRIVATE FFTW::fftw3)
 endif()
