@@ -1,0 +1,17 @@
+sonodrop_layer(io
+  SOURCES
+    case_arguments.cpp
+    case_document.cpp
+    case_file.cpp
+    case_keys.cpp
+    case_quantity.cpp
+    case_reader.cpp
+    case_text.cpp
+    case_toml.cpp
+    case_writer.cpp
+  PUBLIC
+    sonodrop::simulation
+  PRIVATE
+    tomlplusplus::tomlplusplus
+    UDUNITS::udunits2
+)

@@ -12,6 +12,7 @@
 
 #include "sonodrop/core/communicator.hpp"
 #include "sonodrop/simulation/case.hpp"
+#include "sonodrop/simulation/validation.hpp"
 
 namespace sonodrop {
 
@@ -27,7 +28,7 @@ struct CaseText {
 struct ParseOptions {
   std::vector<std::string> overrides{};  ///< each KEY=VALUE, applied in order
   Purpose purpose = Purpose::run;
-  std::optional<int> ranks{};  ///< if given, the grid must suit this many
+  std::optional<Resources> resources{};  ///< if given, the grid must suit them
 };
 
 /// Collective. The first rank reads the file, and every rank gets its bytes or the error.
@@ -36,7 +37,7 @@ CaseText read_case_text(const std::filesystem::path& file, const Communicator& c
 /// A validated case, with lattices and clouds expanded into their droplets.
 Case parse_case(const CaseText& text, const ParseOptions& options = {});
 
-/// Collective. Reads and parses a case for the ranks of `comm`.
+/// Collective. Reads and parses a case for the ranks and the memory of `comm`.
 Case load_case(const std::filesystem::path& file, const std::vector<std::string>& overrides = {},
                Purpose purpose = Purpose::run, const Communicator& comm = {});
 
@@ -47,8 +48,16 @@ std::string to_toml(const Case& setup);
 /// TOML. Equal values have equal text. Optional keys without a value are left out.
 std::map<std::string, std::string> flatten(const Case& setup);
 
-/// The SI unit of a dotted key, or nothing for a key without one.
-std::string unit_of_key(std::string_view key);
+/// The values that one key takes in a sweep.
+struct Variation {
+  std::string key;
+  std::string unit;                 ///< the key's SI unit, if it has one
+  std::vector<std::string> typed;   ///< each as --set takes it
+  std::vector<std::string> values;  ///< each as a number in SI units, or else without its quotes
+};
+
+/// Reads KEY=A,B,C. Whether the values suit the case is for `parse_case` to say.
+Variation parse_variation(std::string_view text);
 
 /// A positive span of time in seconds, from "90", "45 min", "2h", "1:30:00" or "2-12:00:00".
 double parse_duration(std::string_view text);

@@ -1,7 +1,8 @@
 #pragma once
 
-// Checks of a whole case. Each throws InputError with the key at fault, and none communicates.
+// Checks of a whole case. Each throws InputError with the key at fault.
 
+#include "sonodrop/core/communicator.hpp"
 #include "sonodrop/simulation/case.hpp"
 
 namespace sonodrop {
@@ -14,11 +15,20 @@ inline constexpr double kMaxGridBytesPerRank = 64.0 * 1024 * 1024 * 1024;
 /// Refuses a case that cannot be simulated.
 void validate(const Case& setup);
 
-/// Refuses a valid case whose grid cannot be shared among, or held by, this many ranks.
-void validate_for_ranks(const Case& setup, int ranks);
-
 /// Refuses a case whose acoustic forces cannot be computed. Only the fluids, the droplets' shapes
 /// and positions, and the sound matter.
 void validate_for_forces(const Case& setup);
+
+/// What a run may use.
+struct Resources {
+  int ranks = 1;
+  double bytes_per_rank = kMaxGridBytesPerRank;
+
+  /// Collective. These ranks, each with its share of its machine's memory.
+  static Resources of(const Communicator& comm);
+};
+
+/// Refuses a valid case whose grid cannot be shared among these ranks, or held by them.
+void validate_resources(const Case& setup, const Resources& resources);
 
 }  // namespace sonodrop

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <array>
+#include <map>
+#include <memory>
+#include <string>
+#include <string_view>
+
+struct ut_system;
+
+namespace sonodrop {
+
+/// A kind of physical quantity.
+struct Dimension {
+  std::string_view name;                    ///< with its article
+  std::array<std::string_view, 6> units{};  ///< the SI unit, then other usual ones
+
+  [[nodiscard]] constexpr std::string_view si() const { return units[0]; }
+};
+
+inline constexpr Dimension kPureNumber{"a pure number"};
+inline constexpr Dimension kLength{"a length", {"m", "um", "mm", "cm", "nm"}};
+inline constexpr Dimension kTime{"a time", {"s", "ms", "us", "ns", "min", "h"}};
+inline constexpr Dimension kSpeed{"a speed", {"m/s", "km/s", "cm/s"}};
+inline constexpr Dimension kAcceleration{"an acceleration", {"m/s^2", "cm/s^2"}};
+inline constexpr Dimension kDensity{"a density", {"kg/m^3", "g/cm^3", "g/mL"}};
+inline constexpr Dimension kForce{"a force", {"N", "nN", "pN", "dyn"}};
+inline constexpr Dimension kPressure{"a pressure", {"Pa", "kPa", "MPa", "bar", "atm"}};
+inline constexpr Dimension kViscosity{"a dynamic viscosity", {"Pa s", "mPa s", "cP"}};
+inline constexpr Dimension kTension{"a surface tension", {"N/m", "mN/m", "nN/um", "dyn/cm"}};
+inline constexpr Dimension kFrequency{"a frequency in cycles", {"Hz", "kHz", "MHz", "GHz"}};
+inline constexpr Dimension kAngle{"an angle", {"rad", "deg"}};
+
+/// Reads a number with an optional unit. The unit database is loaded when it is first needed.
+class QuantityParser {
+ public:
+  /// The finite value in SI units; a number alone is SI already. Throws InputError without a key.
+  /// A change of prefix is exact: "2 um" has the bits of 2e-6.
+  double parse(std::string_view text, const Dimension& dimension);
+
+ private:
+  ut_system* system();
+  double factor(std::string_view unit, const Dimension& dimension);
+
+  std::shared_ptr<ut_system> system_;
+  std::map<std::pair<std::string, std::string_view>, double> factors_;
+};
+
+}  // namespace sonodrop

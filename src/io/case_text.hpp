@@ -1,0 +1,33 @@
+#pragma once
+
+// Text as people type and save it.
+
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace sonodrop {
+
+/// UTF-8 from UTF-8, UTF-16, UTF-32 or Windows-1252, with plain line ends, and with typographic
+/// minus signs, spaces and quotes made plain. Throws InputError if the bytes are not text.
+std::string decode_text(std::string_view bytes);
+
+std::string_view trim(std::string_view text);
+
+/// A user's text for a message: on one line, and cut if it is long.
+std::string excerpt(std::string_view text);
+
+/// The candidate that `word` is most likely a misspelling of, if any is close.
+std::optional<std::string> nearest_spelling(std::string_view word,
+                                            std::span<const std::string_view> candidates);
+
+/// "did you mean ...?" if a candidate is close, and otherwise the list of them.
+std::string suggest(std::string_view word, std::span<const std::string_view> candidates);
+
+constexpr bool is_digit(char c) { return c >= '0' && c <= '9'; }
+constexpr bool is_ascii(char c) { return static_cast<unsigned char>(c) < 0x80; }
+constexpr bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); }
+
+}  // namespace sonodrop

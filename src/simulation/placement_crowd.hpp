@@ -1,0 +1,49 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <unordered_map>
+#include <vector>
+
+#include "sonodrop/simulation/case.hpp"
+
+namespace sonodrop {
+
+/// The ellipsoid that a droplet fills at the start.
+struct Body {
+  Vec3 centre;
+  Vec3 semi_axes;
+
+  /// With `dimension` 2, the ellipse of equal area in the x-z plane.
+  Body(const Droplet& droplet, int dimension);
+
+  [[nodiscard]] double reach() const;  ///< the longest semi-axis
+};
+
+/// Finds overlaps among many bodies, looking only at neighbours.
+class Crowd {
+ public:
+  /// No two bodies' reaches may add up to more than `range`. A `domain` makes space periodic.
+  Crowd(double range, const std::optional<Domain>& domain);
+
+  void add(const Body& body);
+
+  /// A body that touches or overlaps this one, by the order in which it was added.
+  [[nodiscard]] std::optional<std::size_t> find_overlap(const Body& body) const;
+
+ private:
+  using Bin = std::array<std::int64_t, 3>;
+
+  [[nodiscard]] Bin bin_of(const Vec3& position) const;
+  [[nodiscard]] std::uint64_t label(const Bin& bin) const;
+  [[nodiscard]] Vec3 nearest_image(Vec3 offset) const;
+
+  Vec3 width_;
+  Vec3 period_;  ///< zero along an open axis
+  Bin bins_{};   ///< in one period
+  std::vector<Body> bodies_;
+  std::unordered_map<std::uint64_t, std::vector<std::size_t>> members_;
+};
+
+}  // namespace sonodrop

@@ -1,0 +1,21 @@
+#pragma once
+
+// Checks of single values, shared by validation and placement. Each throws InputError, for NaN too.
+
+#include <string>
+#include <string_view>
+
+#include "sonodrop/simulation/case.hpp"
+
+namespace sonodrop {
+
+void require_between(const std::string& key, double value, double low, double high,
+                     std::string_view unit = {});
+void require_positive(const std::string& key, double value, std::string_view unit);
+void require_not_negative(const std::string& key, double value, std::string_view unit);
+void require_finite(const std::string& key, const Vec3& value);
+
+/// The radius, aspect ratio and position of the droplet at `key`, such as "droplet.0".
+void validate_geometry(const std::string& key, const Droplet& droplet);
+
+}  // namespace sonodrop
