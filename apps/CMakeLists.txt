@@ -1,0 +1,22 @@
+# Apart from the program, so that a test can end it in ways that no input should.
+add_library(sonodrop_session OBJECT report.cpp session.cpp)
+target_include_directories(sonodrop_session PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(sonodrop_session PUBLIC sonodrop::core PkgConfig::PETSC)
+sonodrop_compile_options(sonodrop_session)
+
+add_executable(sonodrop
+  check.cpp
+  forces.cpp
+  main.cpp
+  plot.cpp
+  sweep.cpp
+  sweep_plan.cpp
+  sweep_table.cpp
+)
+target_link_libraries(sonodrop PRIVATE sonodrop_session sonodrop::io CLI11::CLI11
+                      nlohmann_json::nlohmann_json)
+sonodrop_compile_options(sonodrop)
+# These spend their time in the compiler, not in a run.
+set_source_files_properties(main.cpp sweep_table.cpp PROPERTIES COMPILE_OPTIONS -O1)
+
+add_subdirectory(plotting)

@@ -49,6 +49,10 @@ std::string friendly(double value, std::string_view unit, int digits) {
                      kPrefixes[thousands - kLowest], unit);
 }
 
+std::string counted(std::size_t count, std::string_view noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
 void print_warnings(std::span<const std::string> warnings) {
   std::fflush(stdout);
   for (const std::string& warning : warnings) fmt::print(stderr, "warning: {}\n", warning);

@@ -1,0 +1,177 @@
+#include "session.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <cstdio>
+#include <cstdlib>
+#include <new>
+#include <thread>
+
+#include "report.hpp"
+#include "sonodrop/core/error.hpp"
+#include "sonodrop/core/petsc.hpp"
+
+namespace sonodrop::app {
+namespace {
+
+using namespace std::chrono_literals;
+
+/// Every common launcher sets one of these.
+bool is_launched() {
+  constexpr std::array kVariables{"OMPI_COMM_WORLD_SIZE",
+                                  "PMIX_RANK",
+                                  "PMI_RANK",
+                                  "PMI_SIZE",
+                                  "PMI_FD",
+                                  "PMI_PORT",
+                                  "MPIRUN_RANK",
+                                  "SLURM_STEP_ID",
+                                  "ALPS_APP_PE",
+                                  "PALS_RANKID",
+                                  "FLUX_JOB_ID"};
+  return std::ranges::any_of(kVariables, [](auto name) { return std::getenv(name) != nullptr; });
+}
+
+/// A lone process needs neither Open MPI's daemon nor its search for networks. The user's own
+/// settings win.
+void prefer_quick_start() {
+  setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+  setenv("OMPI_MCA_pml", "ob1", 0);
+  setenv("OMPI_MCA_btl", "self", 0);
+}
+
+/// PETSc reads these only as it shuts down.
+bool is_read_at_exit(std::string_view name) {
+  constexpr std::array<std::string_view, 11> kNames{
+      "citations", "get_total_flops", "log_view",     "malloc_dump",  "malloc_view", "memory_view",
+      "mpidump",   "objects_dump",    "options_left", "options_view", "x_virtual"};
+  return std::ranges::find(kNames, name) != kNames.end();
+}
+
+std::optional<Failure> failure_of(const std::function<void()>& work) {
+  try {
+    work();
+    return std::nullopt;
+  } catch (const InputError& error) {
+    return Failure{kBadInput, error.what()};
+  } catch (const std::bad_alloc&) {
+    return Failure{kRunFailed, "out of memory"};
+  } catch (const std::exception& error) {
+    return Failure{kRunFailed, error.what()};
+  }
+}
+
+/// Whether `happened` came true in time.
+bool poll(std::chrono::milliseconds limit, const std::function<bool()>& happened) {
+  const auto deadline = std::chrono::steady_clock::now() + limit;
+  while (!happened()) {
+    if (std::chrono::steady_clock::now() > deadline) return false;
+    std::this_thread::sleep_for(1ms);
+  }
+  return true;
+}
+
+}  // namespace
+
+void Failure::print() const {
+  std::fflush(stdout);
+  std::fputs(("error: " + message + "\n").c_str(), stderr);
+}
+
+Session::Session(std::chrono::milliseconds patience) : patience_(patience) {
+  if (is_launched()) start_mpi();
+}
+
+Session::~Session() {
+  petsc_.reset();
+  if (verdicts_ == MPI_COMM_NULL) return;
+  // The exit status is settled by now, so there is nothing to do about a failure.
+  static_cast<void>(MPI_Comm_free(&verdicts_));
+  static_cast<void>(MPI_Finalize());
+}
+
+void Session::start_mpi() {
+  check_mpi(MPI_Init(nullptr, nullptr), "MPI_Init");
+  check_mpi(MPI_Comm_dup(MPI_COMM_WORLD, &verdicts_), "MPI_Comm_dup");
+  comm_ = Communicator::world();
+}
+
+void Session::start_petsc(const std::vector<std::string>& options) {
+  // PETSc passes over such a word in silence.
+  for (std::size_t index = 0; index < options.size(); ++index) {
+    if (options[index].starts_with('-') || (index > 0 && options[index - 1].starts_with('-'))) {
+      continue;
+    }
+    throw InputError(fmt::format("\"{}\" after -- is not a PETSc option, which starts with a dash",
+                                 options[index]));
+  }
+  if (verdicts_ == MPI_COMM_NULL) {
+    prefer_quick_start();
+    start_mpi();
+  }
+  petsc_ = std::make_unique<PetscSession>(options);
+}
+
+void Session::warn_of_unused_options() {
+  if (std::exchange(warned_, true)) return;
+  PetscInt count = 0;
+  char** names = nullptr;
+  char** values = nullptr;
+  check_petsc(PetscOptionsLeftGet(nullptr, &count, &names, &values), "PetscOptionsLeftGet");
+  std::vector<std::string> warnings;
+  for (PetscInt index = 0; index < count; ++index) {
+    if (is_read_at_exit(names[index])) continue;
+    warnings.push_back(fmt::format(
+        "the PETSc option -{} has no effect: it is misspelt, or this solver does not read it",
+        names[index]));
+  }
+  check_petsc(PetscOptionsLeftRestore(nullptr, &count, &names, &values), "PetscOptionsLeftRestore");
+  if (comm_.is_root()) print_warnings(warnings);
+}
+
+std::optional<Failure> Session::attempt(const std::function<void()>& work) {
+  const std::optional<Failure> own = failure_of(work);
+  if (comm_.size() == 1) return own;
+
+  int first = own ? comm_.rank() : comm_.size();
+  MPI_Request request = MPI_REQUEST_NULL;
+  check_mpi(MPI_Iallreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, verdicts_, &request),
+            "MPI_Iallreduce");
+  const auto all_arrived = [&] {
+    int done = 0;
+    check_mpi(MPI_Test(&request, &done, MPI_STATUS_IGNORE), "MPI_Test");
+    return done != 0;
+  };
+  if (own && !poll(patience_, all_arrived)) abort(*own);
+  check_mpi(MPI_Wait(&request, MPI_STATUS_IGNORE), "MPI_Wait");
+  if (first == comm_.size()) return std::nullopt;
+
+  Failure failure = own.value_or(Failure{});
+  check_mpi(MPI_Bcast(&failure.status, 1, MPI_INT, first, verdicts_), "MPI_Bcast");
+  Communicator(verdicts_).broadcast(failure.message, first);
+  return failure;
+}
+
+/// Each failed rank tells those above it, so that only the lowest one speaks.
+void Session::abort(const Failure& failure) const {
+  std::vector<MPI_Request> notices(comm_.size());
+  for (int rank = comm_.rank() + 1; rank < comm_.size(); ++rank) {
+    check_mpi(MPI_Isend(nullptr, 0, MPI_CHAR, rank, 0, verdicts_, &notices[rank]), "MPI_Isend");
+  }
+  const auto heard_from_below = [&] {
+    int heard = 0;
+    check_mpi(MPI_Iprobe(MPI_ANY_SOURCE, 0, verdicts_, &heard, MPI_STATUS_IGNORE), "MPI_Iprobe");
+    return heard != 0;
+  };
+  if (poll(1s, heard_from_below)) {
+    std::this_thread::sleep_for(30s);  // the lowest rank's abort comes first
+  } else {
+    failure.print();
+  }
+  static_cast<void>(MPI_Abort(MPI_COMM_WORLD, failure.status));
+  std::_Exit(failure.status);
+}
+
+}  // namespace sonodrop::app
