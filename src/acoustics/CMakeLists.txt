@@ -1,8 +1,21 @@
 sonodrop_layer(acoustics
   SOURCES
+    axis_swap.cpp
+    body.cpp
+    degree_control.cpp
     disc_quadrature.cpp
+    factorization.cpp
     gorkov.cpp
+    group_system.cpp
     incident.cpp
+    multipoles.cpp
+    null_field.cpp
+    radial_series.cpp
+    radiation.cpp
+    rescattering.cpp
+    spheroid.cpp
+    surface_load.cpp
+    translation.cpp
   PUBLIC
     sonodrop::surface
   PRIVATE

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <memory>
+
+#include "null_field.hpp"
+
+namespace sonodrop {
+
+/// The LU factors of one droplet's equations: in effect its scattering matrix. They precondition
+/// the equations of any similar shape, so keeping them costs no accuracy.
+class Factorization {
+ public:
+  /// The work grows as the sixth power of the degree.
+  static constexpr int kMaxDegree = 32;
+
+  Factorization(const Body& body, const NullField& equations);
+  Factorization(const Factorization&) = delete;
+  Factorization& operator=(const Factorization&) = delete;
+  ~Factorization();
+
+  /// The largest relative change of any wave on the boundary since it was factorized. It is 0 for
+  /// the same equations, and infinite for another degree or fluid.
+  [[nodiscard]] double drift(const Body& body) const;
+
+  /// Replaces right-hand sides by the solution.
+  void solve(std::span<Complex> values) const;
+
+ private:
+  struct Factors;
+
+  Shape boundary_;
+  Fluid fluid_;
+  int degree_;
+  std::unique_ptr<const Factors> factors_;
+};
+
+}  // namespace sonodrop

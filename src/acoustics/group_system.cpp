@@ -1,0 +1,287 @@
+#include "group_system.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "sonodrop/core/error.hpp"
+
+namespace sonodrop {
+namespace {
+
+constexpr int kRestart = 80;
+constexpr int kMaxCycles = 8;
+constexpr double kMaxDrift = 0.15;  // of a factorization that is kept
+
+void add_scaled(double factor, const Series& from, Series& to) {
+  const std::span<const double> source = as_reals(std::span(from));
+  const std::span<double> target = as_reals(std::span(to));
+#pragma omp simd
+  for (std::size_t i = 0; i < source.size(); ++i) target[i] += factor * source[i];
+}
+
+void scale(double factor, Series& values) {
+  for (Complex& value : values) value *= factor;
+}
+
+}  // namespace
+
+GroupSystem::GroupSystem(std::span<Body> bodies, const IncidentField& field, double tolerance,
+                         Communicator comm, SolverCache& cache)
+    : bodies_(bodies),
+      tolerance_(tolerance),
+      comm_(comm),
+      cache_(&cache),
+      rescattering_(bodies, field.wavenumber(), tolerance, cache.translator) {
+  comm_.together([&] {
+    const auto [begin, end] = comm_.share(bodies.size());
+    for (std::size_t index = begin; index < end; ++index) {
+      const Body& body = bodies[index];
+      blocks_.push_back(
+          {index, incident_.size(), body.terms(),
+           NullField(body, field.medium(), field.angular_frequency(), tolerance, cache.grids)});
+      const Series incident = field.expand(body.centre, body.radius(), body.degree);
+      incident_.insert(incident_.end(), incident.begin(), incident.end());
+      const std::span<const double> weights = blocks_.back().equations.weights();
+      weights_.insert(weights_.end(), weights.begin(), weights.end());
+    }
+    prepare_preconditioners();
+  });
+}
+
+void GroupSystem::prepare_preconditioners() {
+  cache_->factorizations.resize(bodies_.size());
+  std::shared_ptr<const Factorization> latest;  // a lattice repeats one shape
+  for (const Block& block : blocks_) {
+    const Body& body = bodies_[block.body];
+    std::shared_ptr<const Factorization>& kept = cache_->factorizations[block.body];
+    if (kept && kept->drift(body) <= kMaxDrift) continue;
+    kept.reset();
+    if (!needs_factorization(body.boundary, body.degree)) continue;
+    if (!latest || latest->drift(body) > 0) {
+      latest = std::make_shared<Factorization>(body, block.equations);
+    }
+    kept = latest;
+  }
+}
+
+void GroupSystem::precondition(const Block& block, std::span<Complex> values) const {
+  if (const auto& factorization = cache_->factorizations[block.body]) {
+    factorization->solve(values);
+  } else {
+    block.equations.solve_as_sphere(values);
+  }
+}
+
+Series GroupSystem::isolated_solution() {
+  Series surface(weights_.size());
+  for (const Block& block : blocks_) {
+    std::ranges::copy(block.of(incident_), block.surface_of(surface).begin());
+    precondition(block, block.surface_of(surface));
+  }
+  return surface;
+}
+
+Series GroupSystem::previous_solution() const {
+  Series surface(weights_.size());
+  for (const Block& block : blocks_) {
+    const Body& body = bodies_[block.body];
+    const std::size_t common = std::min(block.terms, body.pressure().size());
+    const auto first = block.surface_of(surface).begin();
+    std::ranges::copy(body.pressure().first(common), first);
+    std::ranges::copy(body.flux().first(common), first + block.terms);
+  }
+  return surface;
+}
+
+Series GroupSystem::gather(const Series& own) const {
+  if (comm_.size() == 1) return own;
+  const std::vector<double> parts = comm_.concatenate(as_reals(std::span(own)));
+  Series all(parts.size() / 2);
+  std::ranges::copy(parts, as_reals(std::span(all)).begin());
+  return all;
+}
+
+/// Completes a state from its surface series. Returns its preconditioned residual, which estimates
+/// what it lacks, in weighted unknowns. A change leaves out the incident field.
+Series GroupSystem::evaluate(State& state, bool is_change) {
+  Series residual(weights_.size());
+  state.scattered.resize(incident_.size());
+  for (const Block& block : blocks_) {
+    block.equations.apply(block.surface_of(state.surface), block.surface_of(residual),
+                          block.of(state.scattered), cache_->workspace);
+  }
+  state.incoming = is_change ? Series(incident_.size()) : incident_;
+  if (bodies_.size() > 1) rescattering_.set_sources(gather(state.scattered));
+
+  for (const Block& block : blocks_) {
+    const std::span<Complex> incoming = block.of(state.incoming);
+    const std::span<const double> weights = block.equations.weights();
+    if (bodies_.size() > 1) {
+      if (!is_change) {
+        const std::span<const Complex> surface = block.surface_of(state.surface);
+        double power = 0;
+        for (std::size_t i = 0; i < surface.size(); ++i) power += std::norm(weights[i] * surface[i]);
+        rescattering_.calibrate(block.body, std::sqrt(power / 2));
+      }
+      rescattering_.add_to(block.body, incoming);
+    }
+    const std::span<Complex> defect = block.surface_of(residual);
+    for (std::size_t i = 0; i < block.terms; ++i) defect[i] -= incoming[i];
+    precondition(block, defect);
+    for (std::size_t i = 0; i < defect.size(); ++i) defect[i] *= -weights[i];
+  }
+  return residual;
+}
+
+/// The real parts of the inner products of `one` with each of `many`.
+std::vector<double> GroupSystem::products(std::span<const Series> many, const Series& one) const {
+  std::vector<double> parts;
+  for (const Block& block : blocks_) {
+    const auto part_of = [&block](const Series& all) {
+      return as_reals(std::span(all).subspan(2 * block.start, 2 * block.terms));
+    };
+    for (const Series& other : many) parts.push_back(harmonic_sum(part_of(other), part_of(one)));
+  }
+  parts = comm_.concatenate(parts);
+  std::vector<double> sums(many.size());
+  for (std::size_t i = 0; i < parts.size(); ++i) sums[i % sums.size()] += parts[i];
+  return sums;
+}
+
+double GroupSystem::length(const Series& vector) const {
+  return std::sqrt(products({&vector, 1}, vector)[0]);
+}
+
+// GMRES in the form whose trial changes are as small as the residual (Jiranek and Rozloznik's
+// adaptive simpler GMRES), so that rescattering can drop more of each than of the last.
+// The coefficients are real. At small k a the equations are almost real too, and so the error stays
+// in phase with the field, where it cannot swamp the tiny force of a travelling wave.
+double GroupSystem::minimize_residual(State& state, Series& residual, double goal, int steps) {
+  std::vector<State> changes;
+  std::vector<Series> basis;                  // orthonormal; spans the effects of the changes
+  std::vector<std::vector<double>> triangle;  // column j has the effect of change j in that basis
+  std::vector<double> amounts;
+  double remaining = length(residual);
+  bool is_stagnating = false;
+
+  while (remaining > goal && std::ssize(basis) < steps) {
+    State change{is_stagnating ? basis.back() : residual, {}, {}};
+    const double size = is_stagnating ? remaining : 1;
+    for (std::size_t i = 0; i < weights_.size(); ++i) change.surface[i] *= size / weights_[i];
+    Series effect = evaluate(change, true);
+
+    std::vector<double> column(basis.size());
+    for (int pass = 0; pass < (is_stagnating ? 2 : 1); ++pass) {
+      const std::vector<double> overlaps = products(basis, effect);
+      for (std::size_t j = 0; j < basis.size(); ++j) {
+        add_scaled(-overlaps[j], basis[j], effect);
+        column[j] += overlaps[j];
+      }
+    }
+    column.push_back(length(effect));
+    if (!(column.back() > 0)) break;
+    scale(1 / column.back(), effect);
+    amounts.push_back(-products({&effect, 1}, residual)[0]);
+    add_scaled(amounts.back(), effect, residual);
+    changes.push_back(std::move(change));
+    basis.push_back(std::move(effect));
+    triangle.push_back(std::move(column));
+
+    const double before = std::exchange(remaining, length(residual));
+    is_stagnating = remaining > 0.9 * before;
+  }
+
+  for (std::size_t j = changes.size(); j-- > 0;) {
+    const double amount = amounts[j] / triangle[j][j];
+    for (std::size_t i = 0; i < j; ++i) amounts[i] -= amount * triangle[j][i];
+    add_scaled(amount, changes[j].surface, state.surface);
+    add_scaled(amount, changes[j].scattered, state.scattered);
+    add_scaled(amount, changes[j].incoming, state.incoming);
+  }
+  return remaining;
+}
+
+void GroupSystem::solve() {
+  Series isolated = isolated_solution();
+  Series residual = isolated;
+  for (std::size_t i = 0; i < weights_.size(); ++i) residual[i] *= weights_[i];
+  const double size = length(residual);
+  // A lone droplet is cheap to solve closely, and a time stepper's error estimate gains by that.
+  const double goal = size * std::max(tolerance_ * (bodies_.size() == 1 ? 1e-5 : 1e-2), 1e-14);
+
+  State state;
+  bool is_warm = !bodies_.front().surface.empty();
+  if (is_warm) {
+    state.surface = previous_solution();
+    residual = evaluate(state, false);
+    is_warm = length(residual) < size / 2;
+  }
+  if (!is_warm) {
+    state.surface = std::move(isolated);
+    residual = evaluate(state, false);
+  }
+  for (int cycle = 1;; ++cycle) {
+    const double remaining = minimize_residual(state, residual, goal, kRestart);
+    if (!std::isfinite(remaining)) throw RunError("the sound field on the droplets is not finite");
+    if (remaining <= goal) break;
+    if (cycle == kMaxCycles) {
+      throw RunError(fmt::format(
+          "the scattering of sound did not converge in {} iterations (relative residual {:.1e}): "
+          "the droplets are too close, too deformed or too near a collective resonance",
+          kRestart * kMaxCycles, remaining / size));
+    }
+    residual = evaluate(state, false);
+  }
+
+  // For a sphere the residual is exactly what its field lacks, given what reaches it.
+  for (const Block& block : blocks_) {
+    if (bodies_[block.body].boundary.degree() > 0) continue;
+    for (std::size_t i = 2 * block.start; i < 2 * (block.start + block.terms); ++i) {
+      state.surface[i] += residual[i] / weights_[i];
+    }
+  }
+  publish(state);
+}
+
+void GroupSystem::publish(const State& state) {
+  const auto hand_out = [this](const Series& own, Series Body::*member, std::size_t multiple) {
+    const Series all = gather(own);
+    auto next = all.begin();
+    for (Body& body : bodies_) {
+      const auto first = std::exchange(next, next + multiple * body.terms());
+      (body.*member).assign(first, next);
+    }
+  };
+  hand_out(state.surface, &Body::surface, 2);
+  hand_out(state.scattered, &Body::scattered, 1);
+  hand_out(state.incoming, &Body::incoming, 1);
+}
+
+std::vector<Tails> GroupSystem::tails() const {
+  constexpr std::size_t kValues = 4;  // the whole, then the three tails
+  std::vector<double> powers;
+  for (const Block& block : blocks_) {
+    const Body& body = bodies_[block.body];
+    const auto power = [&](int l) {
+      return square(block.equations.weights()[l * l]) * degree_power(body.pressure(), l) +
+             degree_power(body.flux(), l);
+    };
+    powers.push_back(0);
+    for (int l = 0; l <= body.degree; ++l) powers.back() += power(l);
+    for (int l = body.degree; l > body.degree - 3; --l) powers.push_back(power(l) + power(l - 1));
+  }
+  powers = comm_.concatenate(powers);
+
+  // A droplet in a quiet spot is judged against the loudest, which sets the iteration's accuracy.
+  const double quiet = std::max(1e-4 * std::ranges::max(powers), 1e-300);
+  std::vector<Tails> all;
+  for (std::size_t i = 0; i < powers.size(); i += kValues) {
+    const auto tail = [&](int j) { return std::sqrt(powers[i + j] / std::max(powers[i], quiet)); };
+    all.push_back({tail(1), tail(2), tail(3)});
+  }
+  return all;
+}
+
+}  // namespace sonodrop

@@ -1,0 +1,79 @@
+#pragma once
+
+#include <memory>
+
+#include "degree_control.hpp"
+#include "factorization.hpp"
+#include "rescattering.hpp"
+#include "sonodrop/acoustics/incident.hpp"
+#include "sonodrop/core/communicator.hpp"
+
+namespace sonodrop {
+
+/// What is worth keeping from one solve to the next. Only the factorizations affect the result.
+struct SolverCache {
+  explicit SolverCache(double wavenumber) : translator(wavenumber) {}
+
+  AngularGridCache grids;
+  Translator translator;
+  NullField::Workspace workspace;
+  std::vector<std::shared_ptr<const Factorization>> factorizations;  ///< by droplet; may be null
+};
+
+/// The coupled equations of all droplets at their present degrees. Each rank holds the unknowns of
+/// its share of the droplets. Sums run in the droplets' order, so the ranks do not affect any bit.
+/// All members are collective.
+class GroupSystem {
+ public:
+  GroupSystem(std::span<Body> bodies, const IncidentField& field, double tolerance,
+              Communicator comm, SolverCache& cache);
+
+  /// Fills the series of every body on every rank, starting from those that they hold, if any.
+  /// Throws RunError if the iteration does not converge.
+  void solve();
+
+  /// The tails of every body, after solve().
+  [[nodiscard]] std::vector<Tails> tails() const;
+
+ private:
+  /// A trial solution or a change of one, with everything that is linear in it.
+  struct State {
+    Series surface;
+    Series scattered;
+    Series incoming;
+  };
+
+  struct Block {
+    std::size_t body;
+    std::size_t start;  // in a scattered or incoming series; a surface series has twice the terms
+    std::size_t terms;
+    NullField equations;
+
+    [[nodiscard]] std::span<Complex> of(Series& all) const { return {&all[start], terms}; }
+    [[nodiscard]] std::span<Complex> surface_of(Series& all) const {
+      return {&all[2 * start], 2 * terms};
+    }
+  };
+
+  void prepare_preconditioners();
+  void precondition(const Block& block, std::span<Complex> values) const;
+  [[nodiscard]] Series isolated_solution();
+  [[nodiscard]] Series previous_solution() const;
+  Series evaluate(State& state, bool is_change);
+  [[nodiscard]] std::vector<double> products(std::span<const Series> many, const Series& one) const;
+  [[nodiscard]] double length(const Series& vector) const;
+  double minimize_residual(State& state, Series& residual, double goal, int steps);
+  [[nodiscard]] Series gather(const Series& own) const;
+  void publish(const State& state);
+
+  std::span<Body> bodies_;
+  double tolerance_;
+  Communicator comm_;
+  SolverCache* cache_;
+  Rescattering rescattering_;
+  std::vector<Block> blocks_;
+  Series incident_;
+  std::vector<double> weights_;  // of the surface unknowns
+};
+
+}  // namespace sonodrop

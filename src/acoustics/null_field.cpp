@@ -1,0 +1,202 @@
+// For psi = f(t) Y with t = ln(r), an integration by parts on the unit sphere turns Green's
+// integral into that of Y (f'(t) A + f(t) (B - flux)) over the solid angle, where
+//   A = p (r + |grad r|^2 / r)  and  B = div(p grad r).
+// With f as a Taylor series, every such integral is a sum over the same moments: the harmonics of
+// n t^(n - 1) A + t^n B, and those of t^n flux.
+
+#include "null_field.hpp"
+
+#include <algorithm>
+
+namespace sonodrop {
+namespace {
+
+using Derivative = AngularGrid::Derivative;
+
+RadialSeries regular_series(double size, int degree) {
+  RadialWaves<double> waves;
+  regular_waves(size, 1, degree, waves);
+  return {size, waves};
+}
+
+RadialSeries singular_series(double size, int degree) {
+  RadialWaves<Complex> outgoing;
+  outgoing_waves(size, 1, degree, outgoing);
+  RadialWaves<double> waves;
+  for (int l = 0; l <= degree; ++l) {
+    waves.value.push_back(outgoing.value[l].real());
+    waves.slope.push_back(outgoing.slope[l].real());
+  }
+  return {size, waves};
+}
+
+}  // namespace
+
+NullField::NullField(const Body& body, const Fluid& medium, double omega, double tolerance,
+                     AngularGridCache& grids)
+    : degree_(body.degree),
+      terms_(body.terms()),
+      density_ratio_(body.fluid.density / medium.density),
+      radiation_(radiation_factors(omega / medium.sound_speed * body.radius(), degree_)),
+      regular_(regular_series(radiation_[0], degree_)),
+      singular_(singular_series(radiation_[0], degree_)),
+      interior_(regular_series(omega / body.fluid.sound_speed * body.radius(), degree_)),
+      weights_(size(), 1.0) {
+  const double outer_size = radiation_[0];
+  const double inner_size = omega / body.fluid.sound_speed * body.radius();
+  for (int l = 0; l <= degree_; ++l) {
+    const double inner = std::hypot(l, inner_size * std::min(1.0, inner_size / 3)) / density_ratio_;
+    std::fill_n(&weights_[l * l], 2 * l + 1, std::max(std::hypot(l, outer_size), inner));
+  }
+  if (body.boundary.degree() > 0) sample(body.boundary, body.radius(), tolerance, grids);
+}
+
+void NullField::sample(const Shape& boundary, double radius, double tolerance,
+                       AngularGridCache& grids) {
+  // The waves of high degree vary the faster over the surface, the more deformed it is.
+  const int resolution = std::max(degree_, boundary.degree());
+  const double roughness = degree_ * std::min(boundary.deformation_bound() / radius, 1.0);
+  grid_ = &grid_for(grids, resolution, resolution + 1 + static_cast<int>(2.0 * roughness));
+
+  for (auto* values : {&log_radius_, &stretch_, &polar_slope_, &azimuthal_slope_, &laplacian_}) {
+    values->resize(grid_->size());
+  }
+  std::vector<double> series(boundary.coefficients().begin(), boundary.coefficients().end());
+  for (double& term : series) term /= radius;
+  grid_->synthesize(series, stretch_);
+  grid_->synthesize(series, polar_slope_, Derivative::polar);
+  grid_->synthesize(series, azimuthal_slope_, Derivative::azimuthal);
+  for (int l = 0; l <= boundary.degree(); ++l) {
+    for (int i = l * l; i < (l + 1) * (l + 1); ++i) series[i] *= -l * (l + 1);
+  }
+  grid_->synthesize(series, laplacian_);
+  for (std::size_t node = 0; node < grid_->size(); ++node) {
+    const double r = stretch_[node];
+    log_radius_[node] = std::log(r);
+    stretch_[node] = r + (square(polar_slope_[node]) + square(azimuthal_slope_[node])) / r;
+  }
+
+  const auto [lowest, highest] = std::ranges::minmax(log_radius_);
+  spread_ = (degree_ + 1) * (highest - lowest);
+  const double precision = std::max(1e-2 * tolerance * std::exp(-2 * spread_), 1e-16);
+  order_ = 1;
+  for (RadialSeries* family : {&regular_, &singular_, &interior_}) {
+    order_ = std::max(order_, family->order_for(std::max(highest, -lowest), precision));
+  }
+  for (RadialSeries* family : {&regular_, &singular_, &interior_}) family->extend(order_ + 1);
+}
+
+NullField::Factors NullField::factors(int order, int l) const {
+  const double scale = 1.0 / (2 * l + 1);
+  const double regular = scale * regular_(order, l);
+  return {{-scale * singular_(order, l), -radiation_[l] * regular},
+          scale * interior_(order, l),
+          regular};
+}
+
+// The scattered series has the interior identity taken from it. It then vanishes identically for a
+// droplet like its medium, and its small monopole is not the difference of large terms.
+void NullField::add_moments(int order, const Workspace& work, std::span<Complex> equations,
+                            std::span<Complex> scattered) const {
+  for (int l = 0; l <= degree_; ++l) {
+    const auto [exterior, interior, regular] = factors(order, l);
+    const double pressure_contrast = regular - interior / density_ratio_;
+    for (int i = l * l; i < (l + 1) * (l + 1); ++i) {
+      const Complex pressure(work.pressure_moment[0][i], work.pressure_moment[1][i]);
+      const Complex flux(work.flux_moment[0][i], work.flux_moment[1][i]);
+      const Complex net = pressure - flux;
+      equations[i] += exterior.real() * net + exterior.imag() * Complex(-net.imag(), net.real());
+      equations[terms_ + i] += interior * (pressure - density_ratio_ * flux);
+      scattered[i] += pressure_contrast * pressure - (regular - interior) * flux;
+    }
+  }
+}
+
+/// Finds one part of the moments of `order`, which must ascend from 0 on a synthesized workspace.
+void NullField::add_deformation(int part, int order, Workspace& work) const {
+  const std::size_t nodes = grid_->size();
+  const double* t = log_radius_.data();
+  double* slope_term = work.sound.pressure[part].data();  // becomes t^(n - 1) A
+  double* value_term = work.sound.polar[part].data();     // becomes t^n B
+  double* flux = work.sound.flux[part].data();            // becomes t^n flux
+  double* integrand = work.sound.azimuthal[part].data();
+
+  if (order == 0) {
+#pragma omp simd
+    for (std::size_t i = 0; i < nodes; ++i) {
+      value_term[i] = value_term[i] * polar_slope_[i] + integrand[i] * azimuthal_slope_[i] +
+                      slope_term[i] * laplacian_[i];
+      slope_term[i] *= stretch_[i];
+    }
+    grid_->analyze({value_term, nodes}, work.pressure_moment[part]);
+    work.pressure_moment[part][0] = 0;  // the mean of a divergence
+    return;
+  }
+#pragma omp simd
+  for (std::size_t i = 0; i < nodes; ++i) {
+    value_term[i] *= t[i];
+    flux[i] *= t[i];
+    integrand[i] = order * slope_term[i] + value_term[i];
+    slope_term[i] *= t[i];
+  }
+  grid_->analyze({integrand, nodes}, work.pressure_moment[part]);
+  if (order <= order_) {
+    grid_->analyze({flux, nodes}, work.flux_moment[part]);
+  } else {
+    std::ranges::fill(work.flux_moment[part], 0.0);
+  }
+}
+
+void NullField::apply(std::span<const Complex> surface, std::span<Complex> equations,
+                      std::span<Complex> scattered, Workspace& work) const {
+  std::ranges::fill(equations, Complex());
+  std::ranges::fill(scattered, Complex());
+  split(surface.last(terms_), work.flux_moment);
+  for (auto& part : work.pressure_moment) part.assign(terms_, 0.0);
+  if (grid_ == nullptr) {
+    add_moments(0, work, equations, scattered);
+    split(surface.first(terms_), work.pressure_moment);
+    for (auto& part : work.flux_moment) part.assign(terms_, 0.0);
+    add_moments(1, work, equations, scattered);
+    return;
+  }
+  work.sound.synthesize(*grid_, surface);
+  for (int order = 0; order <= order_ + 1; ++order) {
+    for (int part = 0; part < 2; ++part) add_deformation(part, order, work);
+    add_moments(order, work, equations, scattered);
+  }
+}
+
+void NullField::solve_as_sphere(std::span<Complex> values) const {
+  for (int l = 0; l <= degree_; ++l) {
+    const Factors value = factors(0, l);
+    const Factors slope = factors(1, l);
+    const double inner_value = density_ratio_ * value.interior;
+    const Complex inverse = 1.0 / (value.exterior * slope.interior - slope.exterior * inner_value);
+    const std::array<Complex, 4> block{-inverse * inner_value, inverse * value.exterior,
+                                       -inverse * slope.interior, inverse * slope.exterior};
+    for (int i = l * l; i < (l + 1) * (l + 1); ++i) {
+      const Complex exterior = values[i];
+      const Complex interior = values[terms_ + i];
+      values[i] = block[0] * exterior + block[1] * interior;
+      values[terms_ + i] = block[2] * exterior + block[3] * interior;
+    }
+  }
+}
+
+Series NullField::matrix() const {
+  Series entries(size() * size());
+  Series unit(size());
+  Series column(size());
+  Series scattered(terms_);
+  Workspace work;
+  for (std::size_t j = 0; j < size(); ++j) {
+    unit[j] = 1;
+    apply(unit, column, scattered, work);
+    unit[j] = 0;
+    for (std::size_t i = 0; i < size(); ++i) entries[i * size() + j] = column[i];
+  }
+  return entries;
+}
+
+}  // namespace sonodrop

@@ -1,0 +1,83 @@
+#pragma once
+
+#include <array>
+
+#include "body.hpp"
+#include "nodal_sound.hpp"
+#include "radial_series.hpp"
+
+namespace sonodrop {
+
+/// The equations of one droplet, for the unknowns of Body::surface.
+///
+/// Green's integral of p d(psi)/dn - psi dp/dn over the boundary gives the incoming series when psi
+/// is an outgoing wave (the null-field equations), and the scattered series when it is a regular
+/// wave. It vanishes for the field inside, when psi is a regular wave of the droplet's fluid. The
+/// first and last of these are the equations. Together they are regular at every frequency.
+class NullField {
+ public:
+  /// Storage that any number of equations can share.
+  struct Workspace {
+    NodalSound sound;
+    Parts pressure_moment;
+    Parts flux_moment;
+  };
+
+  NullField(const Body& body, const Fluid& medium, double omega, double tolerance,
+            AngularGridCache& grids);
+
+  /// The number of unknowns, and of equations.
+  [[nodiscard]] std::size_t size() const { return 2 * terms_; }
+
+  /// (degree + 1) ln(greatest radius / least radius). The condition number grows as its exponential.
+  [[nodiscard]] double spread() const { return spread_; }
+
+  /// Factors that make all unknowns comparable, as velocities.
+  [[nodiscard]] std::span<const double> weights() const { return weights_; }
+
+  /// A solution makes `equations` the incoming series followed by zeros.
+  void apply(std::span<const Complex> surface, std::span<Complex> equations,
+             std::span<Complex> scattered, Workspace& work) const;
+
+  /// Replaces right-hand sides by the solution for the sphere of the mean radius.
+  void solve_as_sphere(std::span<Complex> values) const;
+
+  /// The matrix of apply(), row by row.
+  [[nodiscard]] Series matrix() const;
+
+ private:
+  /// What the moments of one order and degree add to each result.
+  struct Factors {
+    Complex exterior;
+    double interior;
+    double regular;
+  };
+
+  void sample(const Shape& boundary, double radius, double tolerance, AngularGridCache& grids);
+  [[nodiscard]] Factors factors(int order, int l) const;
+  void add_moments(int order, const Workspace& work, std::span<Complex> equations,
+                   std::span<Complex> scattered) const;
+  void add_deformation(int part, int order, Workspace& work) const;
+
+  int degree_;
+  std::size_t terms_;
+  double density_ratio_;
+  std::vector<double> radiation_;
+  RadialSeries regular_;
+  RadialSeries singular_;  // the real part of the outgoing wave
+  RadialSeries interior_;
+  std::vector<double> weights_;
+
+  int order_ = 0;  // the highest power of ln(r) that matters
+  double spread_ = 0;
+  const AngularGrid* grid_ = nullptr;  // null for a sphere
+
+  // At the nodes, in units of the mean radius and with derivatives on the unit sphere:
+  std::vector<double> log_radius_;
+  std::vector<double> stretch_;  // r + |grad r|^2 / r
+  std::vector<double> polar_slope_;
+  std::vector<double> azimuthal_slope_;
+  std::vector<double> laplacian_;
+};
+
+}  // namespace sonodrop

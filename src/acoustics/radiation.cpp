@@ -1,0 +1,281 @@
+#include "sonodrop/acoustics/radiation.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+#include <map>
+#include <stdexcept>
+
+#include "group_system.hpp"
+#include "sonodrop/core/error.hpp"
+#include "surface_load.hpp"
+
+namespace sonodrop {
+namespace {
+
+/// A traction with a larger estimated error is refused, unless the tolerance allows it.
+constexpr double kWorstError = 0.02;
+/// The largest k R, in either fluid, and the highest degree of a shape or a load.
+constexpr double kMaxOuterSize = 30;
+constexpr double kMaxInnerSize = 300;
+constexpr int kMaxShapeDegree = 200;
+
+enum class Doubt { overlap, accuracy };
+
+bool is_positive(double value) { return value > 0 && std::isfinite(value); }
+
+bool all_finite(std::span<const double> values) {
+  return std::ranges::all_of(values, [](double value) { return std::isfinite(value); });
+}
+
+void validate(const Scatterer& droplet, std::size_t index) {
+  const auto refuse = [index](const char* cause) {
+    throw InputError(fmt::format("droplet.{}", index), cause);
+  };
+  if (!is_positive(droplet.fluid.density) || !is_positive(droplet.fluid.sound_speed)) {
+    refuse("the density and sound speed must be positive and finite");
+  }
+  if (!is_finite(droplet.centre) || !all_finite(droplet.shape.coefficients())) {
+    throw RunError(fmt::format("the position or shape of droplet {} is not finite", index));
+  }
+  if (droplet.shape.dimension() != 3 || droplet.shape.coefficients().empty() ||
+      droplet.shape.mean_radius() <= 0) {
+    refuse("sound scatters only from a three-dimensional shape of positive radius");
+  }
+  if (droplet.shape.degree() > kMaxShapeDegree) refuse("the shape's degree is above 200");
+}
+
+}  // namespace
+
+class RadiationSolver::Implementation {
+ public:
+  Implementation(const Fluid& medium, const Sound& sound, Communicator comm, bool reuse)
+      : field_(medium, sound),
+        surface_load_(medium, sound),
+        is_exact_(sound.scattering == Scattering::tmatrix),
+        tolerance_(sound.tolerance),
+        comm_(comm),
+        reuse_(reuse),
+        cache_(field_.wavenumber()) {
+    if (sound.scattering == Scattering::spheroid) {
+      throw InputError("sound.scattering",
+                       "\"spheroid\" gives only the forces on one spheroid; use \"tmatrix\"");
+    }
+    if (!(tolerance_ > 0 && tolerance_ < 1)) {
+      throw InputError("sound.tolerance", "must lie between 0 and 1");
+    }
+  }
+
+  void solve(std::span<const Scatterer> droplets) {
+    if (!reuse_ || droplets.size() != bodies_.size()) forget();
+    if (droplets.empty()) return;
+    try {
+      describe(droplets);
+      check_room();
+      converge();
+      judge();
+    } catch (...) {
+      forget();
+      throw;
+    }
+  }
+
+  std::vector<RadiationLoad> loads(std::span<const int> degrees) {
+    const auto is_valid = [](int degree) { return degree >= 0 && degree <= kMaxShapeDegree; };
+    if (degrees.size() != bodies_.size() || !std::ranges::all_of(degrees, is_valid)) {
+      throw std::invalid_argument("loads() needs a degree from 0 to 200 for each solved droplet");
+    }
+    std::vector<double> packed;
+    comm_.together([&] {
+      const auto [begin, end] = comm_.share(bodies_.size());
+      for (std::size_t i = begin; i < end; ++i) {
+        const RadiationLoad load = surface_load_.load(bodies_[i], degrees[i], cache_.grids);
+        packed.insert(packed.end(), {load.force.x, load.force.y, load.force.z});
+        packed.insert(packed.end(), load.normal.begin(), load.normal.end());
+        for (const auto& series : load.tangential) {
+          packed.insert(packed.end(), series.begin(), series.end());
+        }
+      }
+    });
+    packed = comm_.concatenate(packed);
+    if (!all_finite(packed)) throw RunError("the acoustic traction is not finite");
+
+    std::vector<RadiationLoad> all(bodies_.size());
+    auto next = packed.begin();
+    for (std::size_t i = 0; i < all.size(); ++i) {
+      for (int axis = 0; axis < 3; ++axis) all[i].force[axis] = *next++;
+      for (int component = 0; component < surface_load_.components(); ++component) {
+        const auto first = std::exchange(next, next + harmonic_count(3, degrees[i]));
+        (component == 0 ? all[i].normal : all[i].tangential[component - 1]).assign(first, next);
+      }
+    }
+    return all;
+  }
+
+  [[nodiscard]] std::vector<Traction> tractions(std::size_t droplet,
+                                                std::span<const Vec3> directions) const {
+    const auto is_valid = [](const Vec3& direction) { return is_positive(norm(direction)); };
+    if (droplet >= bodies_.size() || !std::ranges::all_of(directions, is_valid)) {
+      throw std::invalid_argument("tractions() needs a solved droplet and nonzero directions");
+    }
+    return surface_load_.tractions(bodies_[droplet], directions);
+  }
+
+  std::vector<std::string> take_warnings() {
+    std::vector<std::string> warnings;
+    for (auto& [kind, text] : doubts_) {
+      if (!text.empty()) warnings.push_back(std::exchange(text, {}));
+    }
+    return warnings;
+  }
+
+ private:
+  void forget() {
+    bodies_.clear();
+    controls_.clear();
+    cache_.factorizations.clear();
+  }
+
+  void describe(std::span<const Scatterer> droplets) {
+    bodies_.resize(droplets.size());
+    for (std::size_t i = 0; i < droplets.size(); ++i) {
+      validate(droplets[i], i);
+      Body& body = bodies_[i];
+      body.centre = droplets[i].centre;
+      body.fluid = droplets[i].fluid;
+      body.shape = droplets[i].shape;
+      body.shape.set_degree(significant_degree(body.shape, 1e-2 * tolerance_));
+    }
+    std::vector<double> radii;
+    comm_.together([&] {
+      const auto [begin, end] = comm_.share(bodies_.size());
+      for (std::size_t i = begin; i < end; ++i) {
+        radii.push_back(enclosing_radius(bodies_[i].shape, cache_.grids));
+      }
+    });
+    radii = comm_.concatenate(radii);
+    for (std::size_t i = 0; i < bodies_.size(); ++i) {
+      bodies_[i].enclosing_radius = radii[i];
+      bodies_[i].boundary = is_exact_ ? bodies_[i].shape : Shape::sphere(radii[i]);
+    }
+  }
+
+  /// Checks that each droplet is of a size and in a place that the series can describe.
+  void check_room() {
+    for (std::size_t i = 0; i < bodies_.size(); ++i) {
+      const Body& body = bodies_[i];
+      const double size = field_.wavenumber() * body.enclosing_radius;
+      const double inner_size = size * field_.medium().sound_speed / body.fluid.sound_speed;
+      if (size > kMaxOuterSize || inner_size > kMaxInnerSize) {
+        throw RunError(fmt::format(
+            "droplet {} is too many wavelengths across: kR is {:.3g} outside and {:.3g} inside, "
+            "and the limits are {} and {}",
+            i, size, inner_size, kMaxOuterSize, kMaxInnerSize));
+      }
+      if (const auto wave = field_.baffle_reached(body.centre, body.enclosing_radius)) {
+        throw RunError(fmt::format(
+            "droplet {} is not wholly in front of the piston sound.wave.{} and its baffle", i,
+            *wave));
+      }
+      for (std::size_t j = 0; j < i; ++j) {
+        const Vec3 offset = body.centre - bodies_[j].centre;
+        if (dot(offset, offset) < square(body.enclosing_radius + bodies_[j].enclosing_radius)) {
+          check_overlap(j, i);
+        }
+      }
+    }
+  }
+
+  /// Of two droplets whose enclosing spheres overlap.
+  void check_overlap(std::size_t i, std::size_t j) {
+    const Body& a = bodies_[i];
+    const Body& b = bodies_[j];
+    const Vec3 offset = b.centre - a.centre;
+    const double distance = norm(offset);
+    if (distance == 0 ||
+        ShapeProbe(a.shape).radius(offset) + ShapeProbe(b.shape).radius(-offset) > distance) {
+      throw RunError(fmt::format("droplets {} and {} overlap", i, j));
+    }
+    if (distance <= std::max(a.enclosing_radius, b.enclosing_radius)) {
+      throw RunError(fmt::format(
+          "the sphere that encloses one of droplets {} and {} holds the centre of the other, so "
+          "the multipole series between them diverges",
+          i, j));
+    }
+    doubts_.try_emplace(
+        Doubt::overlap,
+        fmt::format("the spheres that enclose droplets {} and {} overlap, so the multipole series "
+                    "between them is not sure to converge; its error is checked at every solve",
+                    i, j));
+  }
+
+  void converge() {
+    for (std::size_t i = controls_.size(); i < bodies_.size(); ++i) {
+      controls_.emplace_back(
+          DegreeControl::guess(bodies_, i, field_.medium(), field_.wavenumber(), tolerance_),
+          tolerance_);
+    }
+    for (std::size_t i = 0; i < bodies_.size(); ++i) controls_[i].begin(bodies_[i].boundary);
+    for (bool has_changed = true; has_changed;) {
+      for (std::size_t i = 0; i < bodies_.size(); ++i) bodies_[i].degree = controls_[i].degree();
+      GroupSystem system(bodies_, field_, tolerance_, comm_, cache_);
+      system.solve();
+      const std::vector<Tails> tails = system.tails();
+      has_changed = false;
+      for (std::size_t i = 0; i < bodies_.size(); ++i) {
+        if (controls_[i].review(tails[i], bodies_[i].boundary)) has_changed = true;
+      }
+    }
+  }
+
+  void judge() {
+    const auto worst = std::ranges::max_element(controls_, {}, &DegreeControl::error);
+    if (worst->error() <= tolerance_) return;
+    const std::string finding = fmt::format(
+        "the scattering by droplet {} does not converge to sound.tolerance = {:g}: the error of "
+        "its traction is about {:.1e} at degree {}, and no higher degree is of use",
+        worst - controls_.begin(), tolerance_, worst->error(), worst->degree());
+    if (worst->error() > kWorstError) {
+      throw RunError(finding + "; it is too deformed, or too close to another droplet");
+    }
+    doubts_.try_emplace(Doubt::accuracy, finding);
+  }
+
+  IncidentField field_;
+  SurfaceLoad surface_load_;
+  bool is_exact_;
+  double tolerance_;
+  Communicator comm_;
+  bool reuse_;
+  SolverCache cache_;
+  std::vector<Body> bodies_;
+  std::vector<DegreeControl> controls_;
+  std::map<Doubt, std::string> doubts_;  // empty once taken
+};
+
+RadiationSolver::RadiationSolver(const Fluid& medium, const Sound& sound, Communicator comm,
+                                 bool reuse)
+    : implementation_(std::make_unique<Implementation>(medium, sound, comm, reuse)) {}
+RadiationSolver::RadiationSolver(RadiationSolver&&) noexcept = default;
+RadiationSolver& RadiationSolver::operator=(RadiationSolver&&) noexcept = default;
+RadiationSolver::~RadiationSolver() = default;
+
+void RadiationSolver::solve(std::span<const Scatterer> droplets) {
+  implementation_->solve(droplets);
+}
+
+std::vector<RadiationLoad> RadiationSolver::loads(std::span<const int> degrees) {
+  return implementation_->loads(degrees);
+}
+
+std::vector<Traction> RadiationSolver::tractions(std::size_t droplet,
+                                                 std::span<const Vec3> directions) const {
+  return implementation_->tractions(droplet, directions);
+}
+
+std::vector<std::string> RadiationSolver::take_warnings() {
+  return implementation_->take_warnings();
+}
+
+}  // namespace sonodrop

@@ -1,0 +1,199 @@
+#include "rescattering.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "degree_control.hpp"
+
+namespace sonodrop {
+namespace {
+
+constexpr int kTerms = DegreeControl::kMaxDegree + 2;
+
+/// binomials[n][l] is (n + l)! / (n! l!).
+constexpr auto kBinomials = [] {
+  std::array<std::array<double, kTerms>, kTerms> table{};
+  for (int n = 0; n < kTerms; ++n) {
+    for (int l = 0; l < kTerms; ++l) {
+      table[n][l] = n == 0 || l == 0 ? 1 : table[n - 1][l] + table[n][l - 1];
+    }
+  }
+  return table;
+}();
+
+}  // namespace
+
+/// Estimates what the source's degree n adds to the target's degree l: the amplitude times
+/// binomial(n + l, n) |H_(n+l)(k d)| (source radius / d)^(n + 1) (target radius / d)^l.
+class Rescattering::Pair {
+ public:
+  /// The force between two dipoles needs the source's degree 1 and the target's degree 2.
+  Pair(const Site& source, const Site& target, double wavenumber)
+      : source_(&source), target_(&target) {
+    const double distance = norm(target.centre - source.centre);
+    phase_ = wavenumber * distance;
+    source_power_ = source_ratio_ = source.radius / distance;
+    target_ratio_ = target.reach / distance;
+    sent_[0] = source.strength[0] * source_power_;
+    received_[0] = target.importance[0];
+    hankel_[0] = 1;
+    grow_source();
+    grow_target();
+    grow_target();
+  }
+
+  [[nodiscard]] int source_degree() const { return source_degree_; }
+  [[nodiscard]] int target_degree() const { return target_degree_; }
+
+  /// The largest term of one degree of the target.
+  [[nodiscard]] double row(int l) const {
+    double largest = 0;
+    for (int n = 0; n <= source_degree_; ++n) largest = std::max(largest, term(n, l));
+    return largest;
+  }
+
+  /// Raises both degrees until the next terms are negligible. Returns whether any term matters.
+  bool widen() {
+    if (std::max({row(0), row(1), row(2)}) <= 1) return false;
+    while (widen_source() | widen_target()) {  // both, in turn
+    }
+    return true;
+  }
+
+ private:
+  [[nodiscard]] double term(int n, int l) const {
+    return sent_[n] * kBinomials[n][l] * hankel_[n + l] * received_[l];
+  }
+
+  int widen_source() {
+    if (source_degree_ == source_->degree) return 0;
+    const double power = source_power_;
+    grow_source();
+    for (int l = 0; l <= target_degree_; ++l) {
+      if (term(source_degree_, l) > 1) return 1;
+    }
+    --source_degree_;
+    source_power_ = power;
+    return 0;
+  }
+
+  int widen_target() {
+    if (target_degree_ == target_->degree) return 0;
+    const double power = target_power_;
+    grow_target();
+    if (row(target_degree_) > 1) return 1;
+    --target_degree_;
+    target_power_ = power;
+    return 0;
+  }
+
+  void grow_source() {
+    ++source_degree_;
+    source_power_ *= source_ratio_;
+    sent_[source_degree_] = source_->strength[source_degree_] * source_power_;
+    grow_hankel();
+  }
+
+  void grow_target() {
+    ++target_degree_;
+    target_power_ *= target_ratio_;
+    received_[target_degree_] = target_->importance[target_degree_] * target_power_;
+    grow_hankel();
+  }
+
+  void grow_hankel() {
+    const int q = source_degree_ + target_degree_;
+    hankel_[q] = phase_ > 2 * q - 1 ? hankel_[q - 1] * phase_ / (2 * q - 1) : hankel_[q - 1];
+  }
+
+  const Site* source_;
+  const Site* target_;
+  double phase_;
+  double source_ratio_;
+  double target_ratio_;
+  double source_power_;
+  double target_power_ = 1;
+  int source_degree_ = 0;
+  int target_degree_ = 0;
+  std::array<double, kTerms> sent_;
+  std::array<double, kTerms> received_;
+  std::array<double, 2 * kTerms> hankel_;
+};
+
+Rescattering::Rescattering(std::span<const Body> bodies, double wavenumber, double tolerance,
+                           Translator& translator)
+    : wavenumber_(wavenumber),
+      pair_tolerance_(tolerance / std::sqrt(bodies.size())),
+      translator_(&translator) {
+  std::size_t start = 0;
+  for (const Body& body : bodies) {
+    const std::vector<double> by_degree(body.degree + 1);
+    sites_.push_back({body.centre, body.radius(), body.enclosing_radius, body.degree, start,
+                      by_degree, by_degree});
+    start += body.terms();
+  }
+}
+
+std::span<const Complex> Rescattering::series_of(const Site& site) const {
+  return std::span(scattered_).subspan(site.start, harmonic_count(3, site.degree));
+}
+
+// The monopole stands apart, because it is often far weaker than the dipole and reaches further.
+void Rescattering::set_sources(Series scattered) {
+  scattered_ = std::move(scattered);
+  for (Site& site : sites_) {
+    double largest = 0;
+    for (int n = site.degree; n >= 0; --n) {
+      const double power = degree_power(series_of(site), n);
+      largest = n == 0 ? power : std::max(largest, power);
+      site.strength[n] = std::sqrt(largest);
+    }
+  }
+}
+
+// Two things must hold to the tolerance. One is the traction, against the whole field. The other
+// is the force, against that of the strongest neighbour, however weak that is. An incoming wave of
+// degree l exerts a force on the target's multipole of degree l - 1.
+void Rescattering::calibrate(std::size_t target, double field) {
+  Site& site = sites_[target];
+  std::ranges::fill(site.importance, 1.0);
+  double neighbour = 0;
+  for (const Site& source : sites_) {
+    if (&source != &site) neighbour = std::max(neighbour, Pair(source, site, wavenumber_).row(2));
+  }
+  const double size = std::min(1.0, wavenumber_ * site.radius);
+  const double own = std::max(site.strength[0], site.strength[1]);
+  const double negligible = pair_tolerance_ * std::min(neighbour, std::max(field, 1e-3 * neighbour));
+  for (int l = 0; l <= site.degree; ++l) {
+    double share = l == 0 ? size : 1;
+    if (l > 2) {
+      share = std::max(square(size), neighbour < field ? neighbour / field : 1);
+      if (own > 0) share = std::max(share, site.strength[l - 1] / own);
+    }
+    site.importance[l] = share * std::max(1.0, l / 2.0) / std::max(negligible, 1e-200);
+  }
+}
+
+void Rescattering::add_to(std::size_t target, std::span<Complex> incoming) {
+  const Site& site = sites_[target];
+  transfers_.clear();
+  for (const Site& source : sites_) {
+    if (&source == &site) continue;
+    if (Pair pair(source, site, wavenumber_); pair.widen()) {
+      transfers_.push_back({site.centre - source.centre, source.radius, series_of(source),
+                            pair.source_degree(), pair.target_degree()});
+    }
+  }
+  // Most pairs have the least degrees, and need no sorting.
+  const auto rest = std::ranges::partition(transfers_, [](const Transfer& transfer) {
+    return transfer.source_degree + transfer.target_degree == 3;
+  });
+  std::ranges::sort(rest, std::greater(), [](const Transfer& transfer) {
+    return kTerms * (transfer.source_degree + transfer.target_degree) + transfer.target_degree;
+  });
+  const std::span<const Transfer> all = transfers_;
+  translator_->add(all.last(rest.size()), site.radius, incoming);
+  translator_->add(all.first(all.size() - rest.size()), site.radius, incoming);
+}
+
+}  // namespace sonodrop

@@ -1,0 +1,262 @@
+#include "translation.hpp"
+
+#include <Eigen/Core>
+#include <algorithm>
+
+#include "axis_swap.hpp"
+#include "sonodrop/math/harmonics.hpp"
+
+namespace sonodrop {
+namespace {
+
+constexpr int kLanes = 4;
+
+/// One real number for each transfer of a batch.
+using Reals = Eigen::Array<double, kLanes, 1>;
+
+/// One complex number for each transfer of a batch.
+struct Pack {
+  Reals re = Reals::Zero();
+  Reals im = Reals::Zero();
+
+  template <class Factor>
+  void add(const Factor& factor, const Pack& other) {
+    re += factor * other.re;
+    im += factor * other.im;
+  }
+
+  void add_product(const Pack& a, const Pack& b) {
+    re += a.re * b.re - a.im * b.im;
+    im += a.re * b.im + a.im * b.re;
+  }
+
+  template <class Factor>
+  [[nodiscard]] Pack times(const Factor& factor) const {
+    return {factor * re, factor * im};
+  }
+};
+
+using Packs = std::vector<Pack>;
+
+/// Fills turns[m] with the m-th power of turns[1].
+void raise(Packs& turns, int degree) {
+  for (int m = 2; m <= degree; ++m) {
+    turns[m] = {};
+    turns[m].add_product(turns[m - 1], turns[1]);
+  }
+}
+
+/// Makes the series of f(phi) that of f(phi + sign * angle), where turns[m] = exp(i m angle).
+void rotate_about_z(Packs& series, int degree, const Packs& turns, double sign) {
+  for (int m = 1; m <= degree; ++m) {
+    const Reals cosine = turns[m].re;
+    const Reals sine = sign * turns[m].im;
+    for (int l = m; l <= degree; ++l) {
+      Pack& even = series[harmonic_index(l, m)];
+      Pack& odd = series[harmonic_index(l, -m)];
+      const Pack old = even;
+      even = {cosine * old.re + sine * odd.re, cosine * old.im + sine * odd.im};
+      odd = {cosine * odd.re - sine * old.re, cosine * odd.im - sine * old.im};
+    }
+  }
+}
+
+/// The couplings of multipoles.hpp, with the factors that the scaling of the waves adds.
+struct Couplings {
+  double axial;           // axial(l, m)
+  double axial_below;     // axial(l - 1, m)
+  double raising_below;   // raising(l - 1, m)
+  double lowering_above;  // lowering(l + 1, m)
+};
+
+}  // namespace
+
+class Translator::Batch {
+ public:
+  explicit Batch(double wavenumber) : wavenumber_(wavenumber) {}
+
+  void add(std::span<const Transfer> transfers, double target_radius, std::span<Complex> incoming) {
+    source_degree_ = target_degree_ = 1;
+    for (const Transfer& transfer : transfers) {
+      source_degree_ = std::max(source_degree_, transfer.source_degree);
+      target_degree_ = std::max(target_degree_, transfer.target_degree);
+    }
+    const int degree = std::max(source_degree_, target_degree_);
+    reserve(degree);
+    load(transfers);
+    raise(azimuth_, degree);
+    raise(inclination_, degree);
+
+    rotate_about_z(source_, source_degree_, azimuth_, 1);
+    rotate_about_y(source_, source_degree_, 1);
+    translate_along_z();
+    rotate_about_y(target_, target_degree_, -1);
+    rotate_about_z(target_, target_degree_, azimuth_, -1);
+
+    const Reals ratio = target_radius / distance_;
+    Reals power = Reals::Ones();
+    for (int l = 0; l <= target_degree_; ++l, power *= ratio) {
+      for (int i = l * l; i < (l + 1) * (l + 1); ++i) {
+        incoming[i] += Complex((power * target_[i].re).sum(), (power * target_[i].im).sum());
+      }
+    }
+  }
+
+ private:
+  void reserve(int degree) {
+    if (degree <= capacity_) return;
+    capacity_ = degree;
+    swap_.extend(degree);
+    for (Packs* packs : {&source_, &target_, &swapped_}) packs->resize(harmonic_count(3, degree));
+    for (Packs* packs : {&azimuth_, &inclination_}) packs->resize(degree + 1);
+    for (Packs* packs : {&sectoral_, &column_, &previous_}) packs->resize(2 * degree + 2);
+    couplings_.assign(degree + 1, {});
+    for (int m = 0; m <= degree; ++m) {
+      for (int l = 0; l <= 2 * degree; ++l) {
+        couplings_[m].push_back({axial_coupling(l, m) * (2 * l + 3),
+                                 axial_coupling(l - 1, m) / (2 * l + 1),
+                                 l > m ? raising_coupling(l - 1, m) / (2 * l + 1) : 0,
+                                 lowering_coupling(l + 1, m) * (2 * l + 3)});
+      }
+    }
+  }
+
+  /// Takes each distance as the unit of length. Idle lanes carry no waves.
+  void load(std::span<const Transfer> transfers) {
+    std::fill_n(source_.begin(), harmonic_count(3, source_degree_), Pack{});
+    for (std::size_t lane = 0; lane < kLanes; ++lane) {
+      const Transfer& transfer = transfers[std::min(lane, transfers.size() - 1)];
+      const auto [x, y, z] = transfer.offset;
+      const double distance = distance_[lane] = norm(transfer.offset);
+      const double across = std::sqrt(x * x + y * y);
+      const bool is_on_axis = across <= 1e-100 * distance;
+      azimuth_[1].re[lane] = is_on_axis ? 1 : x / across;
+      azimuth_[1].im[lane] = is_on_axis ? 0 : y / across;
+      inclination_[1].re[lane] = z / distance;
+      inclination_[1].im[lane] = across / distance;
+      sectoral_[0].re[lane] = std::cos(wavenumber_ * distance);
+      sectoral_[0].im[lane] = std::sin(wavenumber_ * distance);
+      if (lane >= transfers.size()) continue;
+
+      const double ratio = transfer.source_radius / distance;
+      const int terms = static_cast<int>(transfer.scattered.size());
+      double power = ratio;
+      for (int n = 0; n <= source_degree_ && n * n < terms; ++n, power *= ratio) {
+        for (int i = n * n; i < (n + 1) * (n + 1); ++i) {
+          source_[i].re[lane] = power * transfer.scattered[i].real();
+          source_[i].im[lane] = power * transfer.scattered[i].imag();
+        }
+      }
+    }
+  }
+
+  void swap_axes(const Packs& from, Packs& to, int degree) const {
+    for (int i = 0; i < harmonic_count(3, degree); ++i) {
+      Pack sum;
+      for (const auto& [column, value] : swap_.row(i)) sum.add(value, from[column]);
+      to[i] = sum;
+    }
+  }
+
+  void rotate_about_y(Packs& series, int degree, double sign) {
+    swap_axes(series, swapped_, degree);
+    rotate_about_z(swapped_, degree, inclination_, -sign);
+    swap_axes(swapped_, series, degree);
+  }
+
+  // The coefficient C(l, n, m) takes the outgoing wave (n, m) to the regular wave (l, m). The
+  // addition theorem gives C(l, 0, 0). The rest follow because translation commutes with
+  // d/dx + i d/dy, which raises n and m together, and with d/dz, which raises n.
+  void translate_along_z() {
+    const int top = source_degree_ + target_degree_;
+    const Reals phase = wavenumber_ * distance_;
+    phase_squared_ = phase.square();
+    const Pack& wave = sectoral_[0];
+    sectoral_[1] = {wave.re + phase * wave.im, wave.im - phase * wave.re};
+    for (int l = 1; l < top; ++l) {
+      sectoral_[l + 1] = sectoral_[l];
+      sectoral_[l + 1].add(Reals(phase_squared_ * (-1.0 / (4 * l * l - 1))), sectoral_[l - 1]);
+    }
+    for (int l = 1; l <= top; ++l) {
+      sectoral_[l] = sectoral_[l].times((l % 2 == 0 ? 1 : -1) / std::sqrt(2 * l + 1));
+    }
+
+    std::fill_n(target_.begin(), harmonic_count(3, target_degree_), Pack{});
+    for (int m = 0; m <= std::min(source_degree_, target_degree_); ++m) {
+      if (m > 0) raise_order(m - 1, top - m);
+      std::copy(&sectoral_[m], &sectoral_[top - m + 1], &column_[m]);
+      std::fill(&previous_[m], &previous_[top - m + 1], Pack{});
+      for (int n = m; n <= source_degree_; ++n) {
+        if (n > m) raise_degree(n - 1, m, top - n);
+        add_column(n, m);
+        if (m > 0) add_column(n, -m);
+      }
+    }
+  }
+
+  /// Turns C(l, m, m) into C(l, m + 1, m + 1), for l up to `last`.
+  void raise_order(int m, int last) {
+    const std::vector<Couplings>& couplings = couplings_[m];
+    const double scale = 1 / (couplings[m + 1].raising_below * (2 * m + 3) * (2 * m + 1));
+    for (int l = m + 1; l <= last; ++l) {
+      column_[l] = sectoral_[l + 1].times(scale * couplings[l].lowering_above);
+      column_[l].add(Reals(scale * couplings[l].raising_below * phase_squared_), sectoral_[l - 1]);
+    }
+    std::swap(column_, sectoral_);
+  }
+
+  /// Turns C(l, n, m) into C(l, n + 1, m), for l up to `last`.
+  void raise_degree(int n, int m, int last) {
+    const std::vector<Couplings>& couplings = couplings_[m];
+    const double scale = (2 * n + 3) / (couplings[n].axial * (2 * n + 1));
+    const Reals phase_term = scale * phase_squared_;
+    const Reals lag = phase_term * (couplings[n].axial_below * (2 * n + 1) / (2 * n - 1));
+    for (int l = m; l <= last; ++l) {
+      Pack next = previous_[l].times(lag);
+      next.add(-scale * couplings[l].axial, column_[l + 1]);
+      if (l > m) next.add(Reals(couplings[l].axial_below * phase_term), column_[l - 1]);
+      previous_[l] = next;
+    }
+    std::swap(column_, previous_);
+  }
+
+  void add_column(int n, int m) {
+    const Pack amplitude = source_[harmonic_index(n, m)];
+    for (int l = std::abs(m); l <= target_degree_; ++l) {
+      target_[harmonic_index(l, m)].add_product(column_[l], amplitude);
+    }
+  }
+
+  double wavenumber_;
+  int capacity_ = 0;
+  AxisSwap swap_;
+  std::vector<std::vector<Couplings>> couplings_;  // [m][l]
+
+  int source_degree_ = 0;
+  int target_degree_ = 0;
+  Reals distance_ = Reals::Zero();
+  Reals phase_squared_ = Reals::Zero();
+  Packs azimuth_;      // exp(i m phi) of the offset
+  Packs inclination_;  // exp(i m theta)
+  Packs source_;
+  Packs target_;
+  Packs swapped_;
+  Packs sectoral_;  // C(l, m, m)
+  Packs column_;    // C(l, n, m)
+  Packs previous_;  // C(l, n - 1, m)
+};
+
+Translator::Translator(double wavenumber) : batch_(std::make_unique<Batch>(wavenumber)) {}
+Translator::Translator(Translator&&) noexcept = default;
+Translator& Translator::operator=(Translator&&) noexcept = default;
+Translator::~Translator() = default;
+
+void Translator::add(std::span<const Transfer> transfers, double target_radius,
+                     std::span<Complex> incoming) {
+  for (std::size_t first = 0; first < transfers.size(); first += kLanes) {
+    const std::size_t count = std::min<std::size_t>(kLanes, transfers.size() - first);
+    batch_->add(transfers.subspan(first, count), target_radius, incoming);
+  }
+}
+
+}  // namespace sonodrop
