@@ -1,0 +1,161 @@
+"""The job scripts on a real Slurm. Start these tests with run.sh."""
+
+import csv
+import json
+import os
+
+import pytest
+
+CASE = """\
+medium = {{ density = 1000, sound_speed = 1480, viscosity = 1e-3 }}
+droplet = [{{ radius = 2e-6, density = 1180, sound_speed = 1480, surface_tension = 3.3e-3 }}]
+sound = {{ frequency = 2e6, wave = [{{ kind = "standing", amplitude = 1.5e6 }}] }}
+domain = {{ size = [12e-6, 12e-6, 12e-6], cells = [24, 24, 24] }}
+flow = {{ reproducible = true }}
+time = {{ step = {step}, end = {end} }}
+"""
+STEP = 2.0**-20  # a power of two, so that the steps are the same whatever the end time
+ENDLESS = 10**7
+CASE_NAME = "my \"case\" & 'co'.toml"
+OUTPUT = "out $HOME \"a\" & 'b'"
+
+
+@pytest.fixture
+def work(tmp_path):
+    folder = tmp_path / "a \"study\" & it's *"
+    folder.mkdir()
+    write_case(folder, ENDLESS)
+    yield folder
+    for log in sorted(folder.glob("slurm-*.out")):  # shown if the test fails
+        print(log.name, log.read_text(errors="replace")[-3000:], sep="\n")
+
+
+def write_case(folder, steps):
+    (folder / "new.toml").write_text(CASE.format(step=STEP, end=steps * STEP))
+    (folder / "new.toml").replace(folder / CASE_NAME)
+
+
+def summary(folder):
+    return json.loads((folder / "summary.json").read_text(encoding="utf-8"))
+
+
+def rows(path):
+    if not path.exists():
+        return []
+    with path.open(newline="", encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def wait_for_steps(slurm, folder):
+    slurm.wait_until(lambda: len(rows(folder / "droplets.csv")) > 5)
+
+
+def wait_for_requeue(slurm, job, restarts=1):
+    """Holds the job in the queue, once it has put itself back."""
+    slurm.wait_until(lambda: int(slurm.job(job)["Restarts"]) >= restarts)
+    slurm("scontrol", "hold", job)
+    slurm.wait_until(lambda: slurm.job(job)["JobState"] == "PENDING")
+
+
+def assert_finishes_like_an_unbroken_run(slurm, work, job):
+    """The job had no end in sight, so that it was sure to be interrupted. Now it gets one."""
+    stopped = summary(work / OUTPUT)
+    assert (stopped["status"], stopped["stop_reason"]) == ("interrupted", "signal")
+    assert stopped["steps"] > 0
+    write_case(work, stopped["steps"] + 20)
+    slurm("scontrol", "release", job)
+    slurm.drain()
+    assert slurm.job(job)["JobState"] == "COMPLETED"
+
+    slurm("mpirun", "-n", 2, os.environ["SONODROP"], "run", CASE_NAME, "--output", "whole",
+          cwd=work)
+    resumed, whole = summary(work / OUTPUT), summary(work / "whole")
+    assert (resumed["status"], resumed["ranks"]) == ("finished", 2)
+    assert resumed["droplets"] == whole["droplets"]
+    assert rows(work / OUTPUT / "droplets.csv") == rows(work / "whole/droplets.csv")
+    assert "Restarting at step" in (work / f"slurm-{job}.out").read_text()
+
+
+def test_time_limit_signal_requeues_and_finishes_with_the_unbroken_result(slurm, work):
+    # Slurm looks at time limits twice a minute, and signals at the first look that is due.
+    slurm.configure_site("GRACE_SECONDS=120")
+    [job] = slurm.submit("run", "--time=2", CASE_NAME, OUTPUT, cwd=work)
+    restarts = 1
+    wait_for_requeue(slurm, job)
+    while len(rows(work / OUTPUT / "droplets.csv")) < 2:  # it came before the first step
+        restarts += 1
+        slurm("scontrol", "release", job)
+        wait_for_requeue(slurm, job, restarts)
+    slurm("scontrol", "update", f"JobId={job}", "TimeLimit=30", status=None)
+    assert_finishes_like_an_unbroken_run(slurm, work, job)
+
+
+def test_mpirun_as_the_launcher(slurm, work):
+    slurm.configure_site("LAUNCHER=(mpirun)")
+    [job] = slurm.submit("run", CASE_NAME, OUTPUT, cwd=work)
+    wait_for_steps(slurm, work / OUTPUT)
+    slurm("scancel", "--batch", "--signal=USR1", job)
+    wait_for_requeue(slurm, job)
+    assert_finishes_like_an_unbroken_run(slurm, work, job)
+
+
+def test_a_cancelled_job_checkpoints_and_stays_cancelled(slurm, work):
+    [job] = slurm.submit("run", CASE_NAME, OUTPUT, cwd=work)
+    wait_for_steps(slurm, work / OUTPUT)
+    slurm("scancel", job)
+    slurm.drain()
+    assert (slurm.job(job)["JobState"], slurm.job(job)["Restarts"]) == ("CANCELLED", "0")
+    assert list((work / OUTPUT / "checkpoints").glob("*.h5"))
+
+
+def test_a_pre_empted_job_goes_on(slurm, work):
+    [job] = slurm.submit("run", CASE_NAME, OUTPUT, cwd=work)
+    wait_for_steps(slurm, work / OUTPUT)
+    slurm("scontrol", "requeue", job)  # what PreemptMode=REQUEUE does
+    wait_for_requeue(slurm, job)
+    assert_finishes_like_an_unbroken_run(slurm, work, job)
+
+
+def test_only_a_want_of_time_requeues(slurm, work):
+    slurm.configure_site("MAX_REQUEUES=1")
+
+    def submit(*options):
+        folder = f"out{len(list(work.glob('out*')))}"
+        (work / folder).mkdir()
+        return slurm.submit("run", "--ntasks=1", CASE_NAME, folder, *options, cwd=work)[0]
+
+    limited = submit("--set", "time.max_steps=3")
+    diverged = submit("--set", "flow.solver=multigrid", "--", "-ksp_max_it", "1")
+    endless = submit("--max-wall", "0.01")
+    assert not slurm.submit("run", CASE_NAME, "x", "--set", "time.ned=1", cwd=work, status=2)
+    assert not slurm.submit("run", CASE_NAME, "x", "--overwrite", cwd=work, status=2)
+    slurm.drain()
+    ends = [[slurm.job(job)[key] for key in ("ExitCode", "Restarts")]
+            for job in (limited, diverged, endless)]
+    assert ends == [["0:0", "0"], ["3:0", "0"], ["3:0", "1"]]
+
+
+def test_sweep_array_requeues_one_task_and_collects(slurm, work):
+    write_case(work, 10)
+    # The last task shares the array's id. It gets --max-wall's one step, and so needs a requeue.
+    array, report = slurm.submit(
+        "sweep", "--ntasks=1", CASE_NAME, OUTPUT, "--vary", f"time.end={STEP},{2 * STEP}",
+        "--set", "sound.wave.0.amplitude=\"1 MPa\"", "--max-wall", "0.01", cwd=work)
+    slurm.drain()
+    assert [slurm.job(f"{array}_{task}")["Restarts"] for task in (0, 1)] == ["0", "1"]
+    assert slurm.job(report)["JobState"] == "COMPLETED"
+    table = rows(work / OUTPUT / "sweep.csv")
+    assert [row["status"] + row["steps"] for row in table] == ["finished1", "finished2"]
+    assert (work / OUTPUT / "sweep.png").stat().st_size > 5000
+
+
+@pytest.mark.parametrize("kind, tiles, droplets", [("strong", 2, [8, 8]), ("weak", 1, [1, 2])])
+def test_scaling_study_ends_in_a_table_and_a_plot(slurm, work, kind, tiles, droplets):
+    jobs = slurm.submit(kind, f"--tiles={tiles}", "--steps=3", OUTPUT, 1, 2, cwd=work)
+    slurm.drain()
+    assert [slurm.job(job)["JobState"] for job in jobs] == ["COMPLETED"] * 3
+    one, two = rows(work / OUTPUT / "scaling.csv")
+    assert [int(row["droplets"]) for row in (one, two)] == droplets
+    ratio = float(one["seconds_per_step"]) / float(two["seconds_per_step"])
+    assert float(two["efficiency"]) == pytest.approx(ratio / 2 if kind == "strong" else ratio)
+    assert (work / OUTPUT / "scaling.png").stat().st_size > 5000
