@@ -9,6 +9,8 @@ add_executable(sonodrop
   forces.cpp
   main.cpp
   plot.cpp
+  progress.cpp
+  run.cpp
   sweep.cpp
   sweep_plan.cpp
   sweep_table.cpp

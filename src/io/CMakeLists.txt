@@ -9,9 +9,21 @@ sonodrop_layer(io
     case_text.cpp
     case_toml.cpp
     case_writer.cpp
+    checkpoint.cpp
+    history.cpp
+    output_folder.cpp
+    rendezvous.cpp
+    run.cpp
+    snapshot.cpp
+    snapshot_series.cpp
+    summary_json.cpp
+    watch.cpp
+    xdmf.cpp
   PUBLIC
     sonodrop::simulation
   PRIVATE
+    nlohmann_json::nlohmann_json
+    sonodrop::storage
     tomlplusplus::tomlplusplus
     UDUNITS::udunits2
 )

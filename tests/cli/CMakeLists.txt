@@ -14,3 +14,5 @@ if(NOT TARGET sonodrop)
   return()
 endif()
 
+sonodrop_cli_test(outputs)
+sonodrop_cli_test(restart)

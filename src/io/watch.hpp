@@ -1,0 +1,44 @@
+#pragma once
+
+#include <chrono>
+#include <optional>
+
+#include "sonodrop/core/communicator.hpp"
+#include "sonodrop/io/summary.hpp"
+#include "sonodrop/simulation/case.hpp"
+
+namespace sonodrop {
+
+/// Turns signals and wall time, which each rank sees differently, into decisions that all share.
+class Watch {
+ public:
+  using Clock = std::chrono::steady_clock;
+
+  struct Verdict {
+    std::optional<StopReason> stop;
+    bool checkpoint = false;
+  };
+
+  Watch(const Case& setup, std::optional<Clock::time_point> deadline, Communicator comm);
+
+  /// Collective. Call it before each step.
+  [[nodiscard]] Verdict consult();
+
+  /// Notes that a checkpoint begun at `begun` is complete.
+  void note_checkpoint(Clock::time_point begun);
+
+ private:
+  Communicator comm_;
+  std::optional<Clock::time_point> deadline_;
+  double checkpoint_interval_;
+  double checkpoint_cost_;  ///< seconds; a guess until one has been written
+  double longest_round_ = 0;
+  Clock::time_point last_checkpoint_ = Clock::now();
+  std::optional<Clock::time_point> last_consulted_;
+};
+
+inline double seconds_since(Watch::Clock::time_point moment) {
+  return std::chrono::duration<double>(Watch::Clock::now() - moment).count();
+}
+
+}  // namespace sonodrop

@@ -1,0 +1,228 @@
+"""Checkpoints, and restarts after every kind of interruption."""
+
+import os
+import random
+import shutil
+import signal
+import time
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+from results import (ENDLESS, PLANAR, REPRODUCIBLE, SEAL_SIZE, arrays, assert_identical,
+                     assert_no_gap_or_repeat, assert_readable, checkpoints, children, contents,
+                     history, indexed, kill, reseal, sets, started, step_of, summary, wait_for_line)
+
+ADAPTIVE = ['time.end="20 us"', 'output.fields_every="5 us"']
+FIXED = ['time.step="1 us"', 'time.end="12 us"', 'output.fields_every="3 us"']
+MANY = ['domain.size=["12 um", "12 um", "12 um"]', "domain.cells=[20, 20, 20]",
+        'droplet.0.lattice={count = [2, 2, 1], spacing = "5.5 um", jitter = "0.2 um", seed = 1}']
+PENALTY = ["flow.inertia=penalty", 'time.end="1 us"', 'output.fields_every="0.25 us"']
+
+
+@pytest.mark.parametrize("ranks, case", [
+    pytest.param(1, [*ADAPTIVE], id="3d"),
+    pytest.param(2, [*ADAPTIVE, *PLANAR], id="planar"),
+    pytest.param(2, [*ADAPTIVE, "flow.solver=multigrid", "droplet.0.aspect_ratio=1.05"], id="mg"),
+    pytest.param(3, [*ADAPTIVE, *MANY], id="many"),
+    pytest.param(4, [*PENALTY], id="penalty"),
+])
+def test_a_restarted_run_has_the_same_bits(sonodrop, small_case, tmp_path, ranks, case):
+    run = ["run", small_case, *sets(*REPRODUCIBLE, *case)]
+    sonodrop(*run, "--output", "whole", ranks=ranks)
+    steps = summary(tmp_path / "whole")["steps"]
+    folder = tmp_path / "parts"
+    for stop in 1, steps - 3:  # before the multistep history is full, and after
+        sonodrop(*run, "--output", folder, "--restart", *sets(f"time.max_steps={stop}"),
+                 ranks=ranks)
+        end = summary(folder)
+        assert (end["status"], end["stop_reason"]) == ("interrupted", "max_steps")
+        assert step_of(checkpoints(folder)[-1]) == end["steps"] == stop
+        assert_no_gap_or_repeat(folder)
+    sonodrop(*run, "--output", folder, "--restart", ranks=ranks)
+    assert_identical(folder, tmp_path / "whole")
+
+
+@pytest.mark.parametrize("case", [
+    pytest.param([*FIXED, *PLANAR], id="planar"),
+    pytest.param([*FIXED, *MANY], id="many"),
+    pytest.param([*PENALTY, 'time.step="10 ns"', 'time.end="120 ns"'], id="penalty"),
+])
+def test_other_ranks_and_solvers_agree(sonodrop, small_case, tmp_path, case):
+    run = ["run", small_case, "--restart", *sets(*case)]
+    sonodrop(*run, "--output", "whole")
+    for stop, ranks, solver in (4, 2, "auto"), (8, 4, "multigrid"), (12, 3, "auto"):
+        sonodrop(*run, "--output", "parts",
+                 *sets(f"time.max_steps={stop}", f"flow.solver={solver}"), ranks=ranks)
+    assert summary(tmp_path / "parts")["status"] == "finished"
+    assert_no_gap_or_repeat(tmp_path / "parts")
+    assert_close(tmp_path / "parts", tmp_path / "whole", 1e-4)
+
+
+def assert_close(folder, reference, tolerance):
+    for column in "z", "x2":
+        ours, theirs = (np.array([row[column] for row in history(f)]) for f in (folder, reference))
+        np.testing.assert_allclose(ours, theirs, atol=tolerance * np.ptp(theirs), rtol=0)
+    ours, theirs = (arrays(f / indexed(f)[-1][1])["fields/velocity"] for f in (folder, reference))
+    np.testing.assert_allclose(ours, theirs, atol=tolerance * abs(theirs).max(), rtol=0)
+
+
+@pytest.mark.parametrize("ranks, kills", [(1, 40), (2, 12)])
+def test_restart_survives_sigkill_at_any_moment(sonodrop, small_case, tmp_path, ranks, kills):
+    """Every step writes a checkpoint and a snapshot, so most kills land in a write."""
+    run = ["run", small_case, "--restart", *sets(
+        *PLANAR, *REPRODUCIBLE, 'time.step="1 us"', 'time.end="24 us"',
+        'output.fields_every="1 us"', "output.checkpoint_steps=1")]
+    sonodrop(*run, "--output", "whole", ranks=ranks)
+    duration = summary(tmp_path / "whole")["wall_seconds"]
+    chance = random.Random(ranks)
+    folder = tmp_path / "killed"
+    while kills > 0:
+        for _ in range(4):
+            with started(sonodrop, *run, "--output", folder, ranks=ranks) as process:
+                wait_for_line(process, "warning: ")  # of the coarse grid, before any writing
+                time.sleep(chance.uniform(0, duration / 3))
+                kill(process)
+                assert process.wait() != 2, process.stdout.read()
+                kills -= process.returncode != 0
+            assert_readable(folder)
+        finish = sonodrop(*run, "--output", folder, ranks=ranks)
+        assert "damaged" not in finish.stderr
+        assert_identical(folder, tmp_path / "whole")
+        shutil.rmtree(folder)
+
+
+@pytest.mark.parametrize("number, ranks, target", [
+    (signal.SIGINT, 1, "process"), (signal.SIGTERM, 1, "process"), (signal.SIGUSR1, 2, "process"),
+    (signal.SIGTERM, 3, "last rank")])
+def test_a_signal_checkpoints(sonodrop, small_case, tmp_path, number, ranks, target):
+    with started(sonodrop, "run", small_case, *sets(*PLANAR, *ENDLESS), ranks=ranks) as process:
+        wait_for_line(process, "step ")
+        os.kill(process.pid if target == "process" else children(process)[-1], number)
+        printed = process.communicate(timeout=120)[0]
+    assert process.returncode == 0, printed
+    folder = tmp_path / "output/small"
+    end = summary(folder)
+    assert (end["status"], end["stop_reason"]) == ("interrupted", "signal")
+    assert step_of(checkpoints(folder)[-1]) == end["steps"] > 0
+    assert_no_gap_or_repeat(folder)
+
+
+def catches(process, number):
+    status = Path(f"/proc/{process.pid}/status").read_text()
+    return int(status.split("SigCgt:")[1].split()[0], 16) >> (number - 1) & 1
+
+
+def test_a_signal_while_mpi_starts_is_kept(sonodrop, small_case, tmp_path):
+    run = ["run", small_case, "--restart", *sets(*PLANAR, *REPRODUCIBLE, *ADAPTIVE)]
+    with started(sonodrop, *run) as process:
+        while not catches(process, signal.SIGTERM):
+            assert process.poll() is None
+        process.terminate()
+        assert process.wait(timeout=120) == 0
+    assert summary(tmp_path / "output/small")["stop_reason"] == "signal"
+    sonodrop(*run)
+    sonodrop(*run, "--output", "whole")
+    assert_identical(tmp_path / "output/small", tmp_path / "whole")
+
+
+def test_wall_time_checkpoints_and_stops(sonodrop, small_case, tmp_path):
+    run = ["run", small_case, "--restart", *sets(*PLANAR, *ENDLESS)]
+    folder = tmp_path / "output/small"
+    for steps in 1, 2:  # however short the limit, a run gets somewhere
+        sonodrop(*run, "--max-wall", "1 ms", ranks=steps)
+        assert (summary(folder)["stop_reason"], summary(folder)["steps"]) == ("max_wall", steps)
+
+    sonodrop(*run, *sets("output.checkpoint_wall=1e-9", "output.checkpoint_keep=3",
+                         "time.max_steps=9"))
+    assert [step_of(path) for path in checkpoints(folder)] == [7, 8, 9]
+
+
+class Finished:
+    """A planar run with checkpoints at steps 8 and 12, and an untouched copy of it."""
+
+    def __init__(self, sonodrop, case):
+        self.folder = sonodrop.folder / "out"
+        self.copy = sonodrop.folder / "copy"
+        self.restart = ["run", case, "--output", "out", "--restart",
+                        *sets(*PLANAR, *REPRODUCIBLE, *FIXED, "output.checkpoint_steps=4")]
+        assert "starts from the beginning" in sonodrop(*self.restart).stdout
+        assert [step_of(path) for path in checkpoints(self.folder)] == [8, 12]
+        shutil.copytree(self.folder, self.copy)
+
+
+@pytest.fixture
+def finished(sonodrop, small_case):
+    return Finished(sonodrop, small_case)
+
+
+def flip(path, offset):
+    data = bytearray(path.read_bytes())
+    data[offset] ^= 4
+    path.write_bytes(data)
+
+
+def test_a_damaged_checkpoint_falls_back(sonodrop, finished):
+    newest = checkpoints(finished.folder)[-1]
+    size = newest.stat().st_size
+    for damage in [lambda: os.truncate(newest, 0), lambda: os.truncate(newest, size // 2),
+                   lambda: flip(newest, SEAL_SIZE + 20),  # in HDF5's superblock
+                   lambda: flip(newest, size // 2)]:
+        damage()
+        result = sonodrop(*finished.restart)
+        assert f"warning: out/checkpoints/{newest.name} is damaged" in result.stderr
+        assert "Restarting at step 8" in result.stdout
+        assert_identical(finished.folder, finished.copy)
+
+
+def test_it_never_starts_over_silently(sonodrop, finished):
+    for damage in lambda path: flip(path, 2000), Path.unlink:
+        for path in checkpoints(finished.folder):
+            damage(path)
+        before = contents(finished.folder)
+        assert "no sound checkpoint" in sonodrop.error(*finished.restart, ranks=2)
+        assert contents(finished.folder) == before
+
+
+def test_what_cannot_be_honoured_is_refused_by_name(sonodrop, finished):
+    before = contents(finished.folder)
+    for change in ["domain.cells=[48, 48]", "droplet.0.radius=2.1e-6", "flow.model=stokes",
+                   "sound.frequency=1e6", "time.end=5e-6"]:
+        assert change.split("=")[0] in sonodrop.error(*finished.restart, *sets(change))
+    assert contents(finished.folder) == before
+
+    (finished.folder / "droplets.csv").write_text("time;id\n")
+    assert "droplets.csv" in sonodrop.error(*finished.restart)
+
+    newest = checkpoints(finished.folder)[-1]
+    with h5py.File(newest, "r+") as file:
+        file.attrs["format_version"] = 2
+    reseal(newest)
+    assert "format_version 2, which is newer" in sonodrop.error(*finished.restart, ranks=2)
+
+
+def test_a_finished_run_can_be_repeated_extended_and_driven_harder(sonodrop, finished):
+    folder = finished.folder
+    sonodrop(*finished.restart)
+    assert_identical(folder, finished.copy)
+
+    sonodrop(*finished.restart, *sets('time.end="20 us"', 'output.fields_every="5 us"',
+                                      'time.step="0.5 us"', 'sound.wave.0.amplitude="3 MPa"'))
+    assert_no_gap_or_repeat(folder)
+    assert [round(time * 1e6) for time, _ in indexed(folder)] == [0, 3, 6, 9, 12, 15, 20]
+    rows = history(folder)
+    assert rows[:13] == history(finished.copy) and len(rows) == 13 + 16
+    # The force on a droplet is proportional to its height and to the amplitude squared.
+    stiffness = [row["fz"] / row["z"] for row in (rows[12], rows[-1])]
+    assert stiffness[1] / stiffness[0] == pytest.approx(4, rel=0.02)
+
+
+def test_files_removed_to_make_room_do_not_stop_a_restart(sonodrop, finished):
+    (finished.folder / indexed(finished.folder)[1][1]).unlink()
+    (finished.folder / "droplets.csv").unlink()
+    result = sonodrop(*finished.restart, *sets('time.end="15 us"'))
+    assert "1 earlier snapshot" in result.stderr and "will have a gap" in result.stderr
+    assert [row["step"] for row in history(finished.folder)] == [13, 14, 15]
+    assert len(indexed(finished.folder)) == 5
+    assert_readable(finished.folder)
