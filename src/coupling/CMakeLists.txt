@@ -1,0 +1,9 @@
+sonodrop_layer(coupling
+  SOURCES
+    mass_markers.cpp
+    stencils.cpp
+    surface_markers.cpp
+  PUBLIC
+    sonodrop::flow
+    sonodrop::surface
+)

@@ -1,6 +1,8 @@
 sonodrop_layer(surface
   SOURCES
+    gap.cpp
     geometry.cpp
+    measures.cpp
     shape.cpp
   PUBLIC
     sonodrop::math

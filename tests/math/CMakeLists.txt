@@ -1,1 +1,2 @@
 sonodrop_test(spheroidal SOURCES spheroidal_test.cpp LIBRARIES sonodrop::math)
+sonodrop_test(harmonics SOURCES harmonics_test.cpp LIBRARIES sonodrop::math)

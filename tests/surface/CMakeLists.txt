@@ -1,0 +1,1 @@
+sonodrop_test(surface SOURCES surface_test.cpp LIBRARIES sonodrop::surface)

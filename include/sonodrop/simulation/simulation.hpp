@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "sonodrop/core/communicator.hpp"
+#include "sonodrop/flow/stages.hpp"
 #include "sonodrop/simulation/archive.hpp"
 #include "sonodrop/simulation/case.hpp"
 #include "sonodrop/simulation/observables.hpp"
@@ -29,6 +30,7 @@ class Simulation {
   [[nodiscard]] std::int64_t steps() const;
   [[nodiscard]] double last_step_size() const;
   [[nodiscard]] SolverKind solver() const;  ///< never `automatic`
+  [[nodiscard]] const StageClock& stages() const;
 
   /// The lab position of the grid's lowest corner. In the plane, y is 0.
   [[nodiscard]] Vec3 grid_corner() const;

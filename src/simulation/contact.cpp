@@ -1,0 +1,184 @@
+#include "contact.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <numbers>
+#include <utility>
+
+#include "packing.hpp"
+#include "sonodrop/acoustics/gorkov.hpp"
+#include "sonodrop/surface/gap.hpp"
+
+namespace sonodrop {
+namespace {
+
+/// Sorts points into periodic bins at least `reach` wide, to find neighbours in N log N time.
+class Bins {
+ public:
+  Bins(const Domain& domain, std::span<const DropletState> droplets, double reach)
+      : box_(domain.size()) {
+    for (int axis = 0; axis < 3; ++axis) {
+      counts_[axis] = std::max<std::int64_t>(1, static_cast<std::int64_t>(box_[axis] / reach));
+    }
+    for (std::size_t i = 0; i < droplets.size(); ++i) {
+      entries_.emplace_back(key(bin_of(droplets[i].centre[0])), i);
+    }
+    std::ranges::sort(entries_);
+  }
+
+  /// Every point within `reach` of that one or its images, and some more, in ascending order.
+  [[nodiscard]] std::vector<std::size_t> near(const Vec3& point) const {
+    const Bin home = bin_of(point);
+    std::vector<std::int64_t> keys;
+    keys.reserve(27);
+    for (int n = 0; n < 27; ++n) {
+      keys.push_back(key({home[0] + n % 3 - 1, home[1] + n / 3 % 3 - 1, home[2] + n / 9 - 1}));
+    }
+    std::ranges::sort(keys);
+    keys.erase(std::unique(keys.begin(), keys.end()), keys.end());
+    std::vector<std::size_t> found;
+    for (const std::int64_t wanted : keys) {
+      auto entry = std::lower_bound(entries_.begin(), entries_.end(), Entry{wanted, 0});
+      for (; entry != entries_.end() && entry->first == wanted; ++entry) {
+        found.push_back(entry->second);
+      }
+    }
+    std::ranges::sort(found);
+    return found;
+  }
+
+ private:
+  using Bin = std::array<std::int64_t, 3>;
+  using Entry = std::pair<std::int64_t, std::size_t>;
+
+  [[nodiscard]] Bin bin_of(const Vec3& point) const {
+    Bin bin{};
+    for (int axis = 0; axis < 3; ++axis) {
+      bin[axis] = static_cast<std::int64_t>(std::floor(point[axis] / box_[axis] * counts_[axis]));
+    }
+    return bin;
+  }
+
+  [[nodiscard]] std::int64_t key(const Bin& bin) const {
+    std::int64_t key = 0;
+    for (int axis = 0; axis < 3; ++axis) {
+      key = key * counts_[axis] + (bin[axis] % counts_[axis] + counts_[axis]) % counts_[axis];
+    }
+    return key;
+  }
+
+  Vec3 box_;
+  Bin counts_{};
+  std::vector<Entry> entries_;
+};
+
+/// The periodic images of a separation that are shorter than `reach`. A narrow box can hold two.
+std::vector<Vec3> images_within(const Domain& domain, const Vec3& separation, double reach) {
+  const Vec3 box = domain.size();
+  std::vector<Vec3> images{separation};
+  for (int axis = 0; axis < 3; ++axis) {
+    if (axis == 1 && domain.dimension == 2) continue;
+    const double nearest = std::remainder(separation[axis], box[axis]);
+    std::vector<Vec3> extended;
+    for (Vec3 image : images) {
+      for (const double offset : {nearest, nearest - std::copysign(box[axis], nearest)}) {
+        image[axis] = offset;
+        if (std::abs(offset) < reach) extended.push_back(image);
+      }
+    }
+    images = std::move(extended);
+  }
+  std::erase_if(images, [&](const Vec3& image) { return norm(image) >= reach; });
+  return images;
+}
+
+}  // namespace
+
+Repulsion::Repulsion(const Case& setup, const Trap& trap) : setup_(&setup) {
+  if (setup.droplets.size() < 2) return;
+  for (const Droplet& droplet : setup.droplets) {
+    const Vec3& start = droplet.position;
+    const double per_volume = std::abs(excess_density(setup, droplet)) * setup.domain.gravity +
+                              norm(trap.force_density(droplet, start)) +
+                              norm(trap.stiffness_density(droplet, start)) * droplet.radius;
+    // The capillary term only matters where nothing else presses.
+    own_force_.push_back(per_volume * ball_volume(3, droplet.radius) +
+                         1e-6 * droplet.surface_tension * droplet.radius);
+    energy_density_.push_back(trap.energy_density(start));
+  }
+}
+
+// By default, the force with which sound and weight would press the touching pair together, so
+// that a lone pair rests at about half the range.
+double Repulsion::strength(std::size_t first, std::size_t second) const {
+  const Droplet& a = setup_->droplets[first];
+  const Droplet& b = setup_->droplets[second];
+  const double distance = a.radius + b.radius;
+  const double per_depth = setup_->domain.dimension == 2 ? 1 / distance : 1;
+  if (setup_->contact.strength) return *setup_->contact.strength * per_depth;
+
+  double force = std::max(own_force_[first], own_force_[second]);
+  if (setup_->sound) {
+    const Fluid& medium = setup_->medium.fluid;
+    const double kd =
+        2 * std::numbers::pi * setup_->sound->frequency / medium.sound_speed * distance;
+    const double dipoles = 6 * dipole_factor(medium, a.fluid) * dipole_factor(medium, b.fluid);
+    const double monopoles =
+        8.0 / 9 * square(kd) * monopole_factor(medium, a.fluid) * monopole_factor(medium, b.fluid);
+    force += std::numbers::pi * std::max(energy_density_[first], energy_density_[second]) *
+             (std::abs(dipoles) + std::abs(monopoles)) * cube(a.radius * b.radius) /
+             square(square(distance));
+  }
+  return force * per_depth;
+}
+
+std::vector<Contact> Repulsion::contacts(std::span<const DropletState> droplets,
+                                         const Communicator& comm) const {
+  if (droplets.size() < 2) return {};
+  const Domain& domain = setup_->domain;
+  const double relative_range = setup_->contact.range;
+  std::vector<double> reach;  // each droplet's half of the distance at which a contact can start
+  for (std::size_t i = 0; i < droplets.size(); ++i) {
+    const Shape& shape = droplets[i].shape;
+    reach.push_back(shape.mean_radius() + shape.deformation_bound() +
+                    relative_range * setup_->droplets[i].radius / 2);
+  }
+  const Bins bins(domain, droplets, 2 * std::ranges::max(reach));
+
+  const auto contacts_of = [&](std::size_t i) {
+    std::vector<Contact> found;
+    for (const std::size_t j : bins.near(droplets[i].centre[0])) {
+      if (j <= i) continue;
+      const Vec3 apart = droplets[j].centre[0] - droplets[i].centre[0];
+      for (const Vec3& image : images_within(domain, apart, reach[i] + reach[j])) {
+        ShapeProbe first(droplets[i].shape);
+        ShapeProbe second(droplets[j].shape);
+        const Gap gap = narrowest_gap(first, second, image);
+        const double range =
+            relative_range * (setup_->droplets[i].radius + setup_->droplets[j].radius) / 2;
+        if (gap.width >= range) continue;
+        // A step that closes a gap this far is rejected; the floor only keeps its numbers finite.
+        const double inverse = 1 / std::max(gap.width / range, 1e-6);
+        const double scale = strength(i, j);
+        found.push_back({i, j, gap.direction, gap.width / range, scale * square(inverse - 1),
+                         2 * scale * (inverse - 1) * square(inverse) / range, norm(image),
+                         norm(image - apart) > domain.spacing});
+      }
+    }
+    return found;
+  };
+  std::vector<Contact> all;
+  for (const std::vector<Contact>& some : share_out(comm, droplets.size(), contacts_of)) {
+    all.insert(all.end(), some.begin(), some.end());
+  }
+  return all;
+}
+
+double tightest_opening(std::span<const Contact> contacts) {
+  double opening = 1;
+  for (const Contact& contact : contacts) opening = std::min(opening, contact.opening);
+  return opening;
+}
+
+}  // namespace sonodrop

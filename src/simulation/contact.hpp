@@ -1,0 +1,48 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "droplet_state.hpp"
+#include "trap.hpp"
+
+namespace sonodrop {
+
+/// Two droplets within the range of their repulsion.
+struct Contact {
+  std::size_t first = 0;
+  std::size_t second = 0;
+  Vec3 direction;            ///< from the first to the second
+  double opening = 0;        ///< the gap over the range; negative where they overlap
+  double force = 0;          ///< pushes them apart; N, or N/m in the plane
+  double stiffness = 0;      ///< the force's slope along the gap
+  double distance = 0;       ///< between the centres
+  bool is_periodic = false;  ///< they meet through a face of the box
+
+  void visit(auto& io) {
+    io(first, second, direction, opening, force, stiffness, distance, is_periodic);
+  }
+};
+
+/// The film of a stabilised emulsion: the force strength (range / gap - 1)^2 across any gap
+/// narrower than the range. It starts smoothly, and has no bound as the gap closes.
+class Repulsion {
+ public:
+  Repulsion(const Case& setup, const Trap& trap);
+
+  /// Collective. Every rank gets all contacts, in the same order.
+  [[nodiscard]] std::vector<Contact> contacts(std::span<const DropletState> droplets,
+                                              const Communicator& comm) const;
+
+ private:
+  [[nodiscard]] double strength(std::size_t first, std::size_t second) const;
+
+  const Case* setup_;
+  std::vector<double> own_force_;       ///< what one droplet can press with, N
+  std::vector<double> energy_density_;  ///< of the sound at its start
+};
+
+/// The smallest opening, or 1 without contacts.
+double tightest_opening(std::span<const Contact> contacts);
+
+}  // namespace sonodrop

@@ -1,0 +1,99 @@
+#pragma once
+
+// Flattens values into doubles, for messages and for checkpoints. A type takes part by listing its
+// members once, in `void visit(auto& io) { io(a, b, ...); }`.
+
+#include <array>
+#include <span>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+#include "sonodrop/acoustics/radiation.hpp"
+#include "sonodrop/core/communicator.hpp"
+#include "sonodrop/core/error.hpp"
+#include "sonodrop/surface/measures.hpp"
+
+namespace sonodrop {
+
+class Packing {
+ public:
+  /// Writes to `data`, or reads from it.
+  Packing(std::vector<double>& data, bool is_reading) : data_(data), is_reading_(is_reading) {}
+
+  void operator()(auto&... values) { (transfer(values), ...); }
+
+  [[nodiscard]] bool is_exhausted() const { return next_ == data_.size(); }
+
+ private:
+  template <class T>
+  void transfer(T& value) {
+    if constexpr (!std::is_arithmetic_v<T>) {
+      value.visit(*this);
+    } else if (is_reading_) {
+      require(1);
+      value = static_cast<T>(data_[next_++]);
+    } else {
+      data_.push_back(static_cast<double>(value));
+    }
+  }
+
+  template <class T, std::size_t N>
+  void transfer(std::array<T, N>& values) {
+    for (T& value : values) transfer(value);
+  }
+
+  template <class T>
+  void transfer(std::vector<T>& values) {
+    std::size_t size = values.size();
+    transfer(size);
+    if (is_reading_) require(size);
+    values.resize(size);
+    for (T& value : values) transfer(value);
+  }
+
+  void transfer(Vec3& v) { (*this)(v.x, v.y, v.z); }
+  void transfer(RadiationLoad& load) { (*this)(load.force, load.normal, load.tangential); }
+
+  void transfer(ShapeMeasures& m) {
+    (*this)(m.volume, m.inner_radius, m.outer_radius, m.alignment, m.aspect_ratio);
+  }
+
+  void transfer(Shape& shape) {
+    int dimension = shape.dimension();
+    std::vector<double> series(shape.coefficients().begin(), shape.coefficients().end());
+    (*this)(dimension, series);
+    if (is_reading_) shape = Shape(dimension, std::move(series));
+  }
+
+  void require(std::size_t count) const {
+    if (count > data_.size() - next_) throw RunError("a stored state ends too early");
+  }
+
+  std::vector<double>& data_;
+  bool is_reading_;
+  std::size_t next_ = 0;
+};
+
+/// Collective. Gives every rank compute(0), ..., compute(count - 1), each evaluated on one rank.
+template <class Compute>
+auto share_out(const Communicator& comm, std::size_t count, const Compute& compute) {
+  std::vector<std::invoke_result_t<Compute, std::size_t>> results;
+  const Communicator::Range mine = comm.share(count);
+  results.reserve(count);
+  comm.together([&] {
+    for (std::size_t i = mine.begin; i < mine.end; ++i) results.push_back(compute(i));
+  });
+  if (comm.size() == 1) return results;
+
+  std::vector<double> data;
+  Packing writer(data, false);
+  for (auto& result : results) writer(result);
+  data = comm.concatenate(data);
+  results.resize(count);
+  Packing reader(data, true);
+  for (auto& result : results) reader(result);
+  return results;
+}
+
+}  // namespace sonodrop

@@ -1,0 +1,93 @@
+#include "shape_step.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "sonodrop/simulation/mobility.hpp"
+
+namespace sonodrop {
+
+ShapeStep::ShapeStep(const Case& setup, const Droplet& droplet, const DropletState& now,
+                     const StepWeights& weights)
+    : now_(&now), weights_(weights), degrees_(now.shape.degree() + 1) {
+  // The step is stable while K and M are at least 3/4 of the truth, so both are taken where the
+  // shape makes them largest. A neighbour's surface can nearly double the mobility.
+  const int dimension = setup.domain.dimension;
+  const double outer = now.measures.outer_radius;
+  const double margin = setup.droplets.size() > 1 ? 1.4 : 1.1;
+  for (int l = 2; l <= now.shape.degree(); ++l) {
+    const ModalResponse response = modal_response(setup, outer, l, weights.tau);
+    // Spreading and interpolation together smooth a wave by about exp(-0.53 (k h)^2).
+    const double smoothing = std::exp(-0.4 * square(l * setup.domain.spacing / outer));
+    degrees_[l] = {
+        margin * smoothing * response.mobility,
+        droplet.surface_tension * (l - 1) * (l + dimension - 1) / square(now.measures.inner_radius),
+        response.memory};
+  }
+}
+
+double ShapeStep::remembered(const Degree& mode, std::size_t term) const {
+  return mode.memory * (weights_.history[0] * now_->shape_rate[0][term] +
+                        weights_.history[1] * now_->shape_rate[1][term]);
+}
+
+double ShapeStep::expected_drift(const Degree& mode, std::size_t term) const {
+  // Extrapolating in full is unstable where inertia dominates, and while steps grow. Neither case
+  // needs it: an error of first order here is one of second order in the shape.
+  const double reach = (1 - mode.memory) * std::min(1.0, -weights_.extrapolation[1]);
+  return (1 + reach) * now_->shape_drift[0][term] - reach * now_->shape_drift[1][term];
+}
+
+double ShapeStep::coasting_rate(std::size_t term) const {
+  return (weights_.extrapolation[0] - weights_.history[0]) *
+         (now_->shape.coefficients()[term] - now_->earlier_shape[term]) / weights_.tau;
+}
+
+void ShapeStep::relax(Series& traction) const {
+  const int dimension = now_->shape.dimension();
+  for (int l = 2; l <= now_->shape.degree(); ++l) {
+    const Degree& mode = degrees_[l];
+    for (int term = harmonic_count(dimension, l - 1); term < harmonic_count(dimension, l); ++term) {
+      const double slip = remembered(mode, term) + expected_drift(mode, term) - coasting_rate(term);
+      const double load = traction[term];
+      traction[term] = (load - weights_.tau * mode.stiffness * slip) /
+                       (1 + weights_.tau * mode.mobility * mode.stiffness);
+    }
+  }
+}
+
+double ShapeStep::complete(const Series& rate, DropletState& next) const {
+  const int dimension = now_->shape.dimension();
+  const double tau = weights_.tau;
+  Series drift(rate.size());
+  Series error(rate.size());
+  for (int l = 2; l <= now_->shape.degree(); ++l) {
+    const Degree& mode = degrees_[l];
+    const double damping = 1 / (1 + tau * mode.mobility * mode.stiffness);
+    for (int term = harmonic_count(dimension, l - 1); term < harmonic_count(dimension, l); ++term) {
+      const double modelled = mode.mobility * next.load.traction[term] + remembered(mode, term);
+      const double expected = expected_drift(mode, term);
+      drift[term] = rate[term] - modelled;
+      const double correction = tau * (modelled + expected - coasting_rate(term)) +
+                                tau * damping * (drift[term] - expected);
+      next.shape.coefficients()[term] += correction;
+      // A stiff mode lands on its balance wherever it was extrapolated to, but for the error in K.
+      error[term] = correction * std::max(damping, 0.25);
+    }
+  }
+  next.shape_rate = {rate, now_->shape_rate[0]};
+  next.shape_drift = {drift, now_->shape_drift[0]};
+  next.earlier_shape.assign(now_->shape.coefficients().begin(), now_->shape.coefficients().end());
+  return Shape(dimension, error).deformation_bound();
+}
+
+Shape extrapolated_shape(const DropletState& now, const StepWeights& weights) {
+  Shape shape = now.shape;
+  const std::span<double> series = shape.coefficients();
+  for (std::size_t term = 0; term < series.size(); ++term) {
+    series[term] -= weights.extrapolation[1] * (series[term] - now.earlier_shape[term]);
+  }
+  return shape;
+}
+
+}  // namespace sonodrop

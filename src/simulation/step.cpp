@@ -1,0 +1,311 @@
+// One time step: BDF2 on the flow and the droplets, with a single flow solve.
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <utility>
+
+#include "centre_step.hpp"
+#include "engine.hpp"
+#include "packing.hpp"
+#include "shape_upkeep.hpp"
+#include "sonodrop/flow/diagnostics.hpp"
+#include "sonodrop/simulation/mobility.hpp"
+
+namespace sonodrop {
+namespace {
+
+Vec3 blend(const std::array<double, 2>& weights, const std::array<Vec3, 2>& values) {
+  return values[0] + weights[1] * (values[1] - values[0]);  // the weights add up to 1
+}
+
+/// The BDF2 derivative of a position that arrives at `next`.
+Vec3 rate_towards(const Vec3& next, const std::array<Vec3, 2>& past, const StepWeights& weights) {
+  return (next - blend(weights.history, past)) / weights.tau;
+}
+
+std::string too_hard(const Case& setup, std::size_t index, const DropletState& droplet,
+                     const std::string& symptom) {
+  return fmt::format("droplet {}, at an aspect ratio of {:.3g}, {}. {}", index,
+                     droplet.measures.aspect_ratio, symptom,
+                     setup.sound
+                         ? "The sound drives it too hard for its surface tension: lower the "
+                           "amplitude, or refine the grid if it had nearly come to rest"
+                         : "The flow deforms it more than its surface tension can resist");
+}
+
+}  // namespace
+
+void Simulation::Implementation::step(double stop) {
+  if (!(stop > control_.time())) throw std::invalid_argument("a step's stop must lie ahead");
+  for (;;) {
+    Trial trial(control_.plan(next_length(), stop));
+    attempt(trial);
+    if (!trial.fault.empty()) {
+      control_.reject(trial.weights, std::max(trial.error, 4.0), trial.fault);
+    } else if (!control_.passes(trial.error)) {
+      control_.reject(trial.weights, trial.error, "its error estimate will not fall");
+    } else {
+      return commit(trial, stop);
+    }
+  }
+}
+
+void Simulation::Implementation::attempt(Trial& trial) {
+  extrapolate(trial);
+  find_contacts(trial);
+  if (!trial.fault.empty()) return;
+  scatter_sound(trial);
+  load_surfaces(trial);
+  start_flow(trial);
+  spread_forces(trial);
+  solve_flow();
+  interpolate_motion(trial);
+  move_centres(trial);
+  move_surfaces(trial);
+  find_contacts(trial);
+}
+
+double Simulation::Implementation::next_length() const {
+  double length = control_.wanted();
+  if (!control_.is_adaptive()) return length;
+  length = std::min(length, advective_limit(setup_, peak_speed_, grid_speed_));
+
+  // No droplet may jump through another. Their common motion is harmless.
+  Vec3 common;
+  for (const DropletState& droplet : droplets_) common += droplet.velocity;
+  common = common / static_cast<double>(droplets_.size());
+  for (const DropletState& droplet : droplets_) {
+    const double speed = norm(droplet.velocity - common);
+    const double reach = droplet.measures.inner_radius / 4;
+    if (speed * length > reach) length = reach / speed;
+  }
+  return masses_ ? springs_.allowed_step(length) : length;
+}
+
+void Simulation::Implementation::extrapolate(Trial& trial) const {
+  trial.droplets = droplets_;
+  for (std::size_t i = 0; i < droplets_.size(); ++i) {
+    const DropletState& now = droplets_[i];
+    trial.droplets[i].centre = {blend(trial.weights.extrapolation, now.centre), now.centre[0]};
+    trial.droplets[i].shape = extrapolated_shape(now, trial.weights);
+  }
+  trial.grid_centre = centre_of_grid(trial.droplets);
+  trial.grid_velocity = rate_towards(trial.grid_centre, grid_centre_, trial.weights);
+}
+
+void Simulation::Implementation::find_contacts(Trial& trial) const {
+  if (!trial.fault.empty()) return;
+  trial.contacts = repulsion_.contacts(trial.droplets, comm_);
+  // The repulsion is linearised within a step, which holds only while no gap shrinks by much.
+  const double least = control_.is_adaptive() ? tightest_opening_ / 2 : 0;
+  for (const Contact& contact : trial.contacts) {
+    if (contact.opening > least) continue;
+    trial.fault =
+        fmt::format("droplets {} and {} run into each other", contact.first, contact.second);
+  }
+}
+
+void Simulation::Implementation::scatter_sound(Trial& trial) {
+  const auto timer = clock_.measure(Stage::acoustics);
+  try {
+    sound_.load(trial.droplets);
+  } catch (const RunError& error) {
+    const auto strain = [](const DropletState& droplet) {
+      return droplet.measures.outer_radius / droplet.measures.inner_radius;
+    };
+    const auto worst = std::ranges::max_element(droplets_, {}, strain);
+    std::string cause = error.what();
+    if (strain(*worst) > 2) {
+      cause = too_hard(setup_, worst - droplets_.begin(), *worst,
+                       "is too deformed to scatter sound from (" + cause + ")");
+    }
+    throw RunError(fmt::format("at t = {:.6g} s, {}", control_.time(), cause));
+  }
+}
+
+void Simulation::Implementation::load_surfaces(Trial& trial) {
+  const auto timer = clock_.measure(Stage::loads);
+  apply_body_forces(trial.droplets, trial.contacts);
+  for (std::size_t i = 0; i < droplets_.size(); ++i) {
+    trial.shape_steps.emplace_back(setup_, setup_.droplets[i], droplets_[i], trial.weights);
+  }
+  std::vector<InterfaceLoad> loads = share_out(comm_, droplets_.size(), [&](std::size_t i) {
+    return interface_.load(trial.droplets[i], setup_.droplets[i].surface_tension,
+                           &trial.shape_steps[i]);
+  });
+  for (std::size_t i = 0; i < droplets_.size(); ++i) trial.droplets[i].load = std::move(loads[i]);
+}
+
+void Simulation::Implementation::start_flow(const Trial& trial) {
+  const auto timer = clock_.measure(Stage::advect);
+  flow_.begin_step(trial.weights, trial.grid_velocity);
+}
+
+void Simulation::Implementation::spread_forces(const Trial& trial) {
+  const auto timer = clock_.measure(Stage::spread);
+  const PlacedGrid placed = placed_at(trial.grid_centre);
+  lay_surface_markers(placed, trial.droplets);
+  markers_.spread(flow_.grid(), flow_.force());
+  if (!masses_) return;
+  masses_->begin_step(placed, mass_hosts(trial.droplets), trial.weights,
+                      springs_.stiffness(trial.weights.tau));
+  masses_->spread(flow_.grid(), flow_.force());
+}
+
+void Simulation::Implementation::solve_flow() {
+  const auto timer = clock_.measure(Stage::solve);
+  flow_.solve();
+}
+
+void Simulation::Implementation::interpolate_motion(Trial& trial) {
+  const auto timer = clock_.measure(Stage::interpolate);
+  trial.motion = markers_.motion(flow_.grid(), flow_.trial_velocity());
+  for (const SurfaceMotion& motion : trial.motion) {
+    if (!is_finite(motion.velocity)) trial.fault = "the flow diverges";
+  }
+  if (!masses_) return;
+  const MassMarkers::Extremes extremes = masses_->sample(flow_.grid(), flow_.trial_velocity(),
+                                                         mass_hosts(trial.droplets, trial.motion));
+  if (trial.fault.empty()) springs_.observe(extremes);
+  if (extremes.extension > springs_.longest_extension()) {
+    trial.fault = "the penalty springs stretch beyond a tenth of a cell";
+  }
+}
+
+void Simulation::Implementation::move_centres(Trial& trial) const {
+  const std::size_t count = droplets_.size();
+  const std::vector<Vec3> stiffness = share_out(comm_, count, [&](std::size_t i) {
+    return trap_.stiffness_density(setup_.droplets[i], trial.droplets[i].centre[0]);
+  });
+  // Damping must err high. Flattening and tangential traction can each strengthen the trap, and a
+  // cluster moves more easily than one of its droplets.
+  const double margin = 2 * std::sqrt(static_cast<double>(count));
+  std::vector<CentreBalance> balances;
+  balances.reserve(count);
+  for (std::size_t i = 0; i < count; ++i) {
+    const Vec3 coasting =
+        rate_towards(trial.droplets[i].centre[0], droplets_[i].centre, trial.weights);
+    balances.push_back({trial.motion[i].velocity - coasting,
+                        translation_mobility(setup_, setup_.droplets[i].radius, trial.weights.tau),
+                        margin * droplets_[i].measures.volume * stiffness[i]});
+  }
+
+  const std::vector<Vec3> corrections =
+      centre_corrections(balances, trial.contacts, trial.weights.tau);
+  double farthest = 0;
+  for (std::size_t i = 0; i < count; ++i) {
+    DropletState& next = trial.droplets[i];
+    next.centre[0] += corrections[i];
+    next.velocity = rate_towards(next.centre[0], droplets_[i].centre, trial.weights);
+    next.travel += norm(next.centre[0] - next.centre[1]);
+    farthest = std::max(farthest, next.travel);
+  }
+  // Errors count against the distance travelled, so that a small sag is resolved as well.
+  for (std::size_t i = 0; i < count; ++i) {
+    const double radius = setup_.droplets[i].radius;
+    const double scale = std::clamp(farthest, 1e-3 * radius, radius);
+    trial.error = std::max(trial.error, norm(corrections[i]) / (setup_.time.tolerance * scale));
+  }
+}
+
+void Simulation::Implementation::move_surfaces(Trial& trial) {
+  if (!trial.fault.empty()) return;
+  const auto timer = clock_.measure(Stage::update);
+  const std::size_t count = droplets_.size();
+  for (std::size_t i = 0; i < count; ++i) {
+    DropletState& next = trial.droplets[i];
+    const double error = trial.shape_steps[i].complete(trial.motion[i].shape_rate, next);
+    // The peak fades, so that a decaying oscillation stays resolved between its zeros.
+    next.deformation_scale =
+        std::max({0.985 * next.deformation_scale, next.shape.deformation_bound(),
+                  1e-4 * setup_.droplets[i].radius});
+    trial.error = std::max(trial.error, error / (setup_.time.tolerance * next.deformation_scale));
+  }
+  std::vector<SettledShape> shapes = share_out(comm_, count, [&](std::size_t i) {
+    return settle(trial.droplets[i].shape, setup_, setup_.droplets[i], grids_);
+  });
+  for (std::size_t i = 0; i < count; ++i) {
+    DropletState& next = trial.droplets[i];
+    const std::optional<std::string> fault =
+        shape_fault(setup_, shapes[i].shape, shapes[i].measures);
+    if (!fault) {
+      adopt(std::move(shapes[i]), setup_, next);
+      continue;
+    }
+    trial.fault = too_hard(setup_, i, droplets_[i], *fault);
+    // An accurate step has led here, so no shorter one will avoid it.
+    if (control_.is_adaptive() && trial.error <= 2) {
+      throw RunError(fmt::format("at t = {:.6g} s, {}", control_.time(), trial.fault));
+    }
+  }
+}
+
+void Simulation::Implementation::refuse_lost_droplets(const Trial& trial) const {
+  for (std::size_t i = 0; i < droplets_.size(); ++i) {
+    const Droplet& droplet = setup_.droplets[i];
+    const Vec3& centre = trial.droplets[i].centre[0];
+    if (!trap_.has_lost(droplet, centre)) continue;
+    const double drop = droplet.position.z - centre.z;
+    throw RunError(fmt::format(
+        "at t = {:.6g} s, droplet {} is not held by its trap: it has {} {:.3g} m, which is {:.2g} "
+        "wavelengths. The trap is too weak for its {}: raise the amplitude",
+        control_.time(), i, drop > 0 ? "fallen" : "risen", std::abs(drop),
+        std::abs(drop) / trap_.wavelength(), drop > 0 ? "weight" : "buoyancy"));
+  }
+}
+
+void Simulation::Implementation::commit(Trial& trial, double stop) {
+  const auto timer = clock_.measure(Stage::update);
+  refuse_lost_droplets(trial);
+  if (setup_.flow.model == FlowModel::navier_stokes) {
+    const double speed = max_speed(flow_.grid(), flow_.trial_velocity(), trial.grid_velocity);
+    if (!std::isfinite(speed)) {
+      throw RunError(fmt::format("at t = {:.6g} s, the flow has diverged", control_.time()));
+    }
+    peak_speed_ = speed;
+  }
+  flow_.accept();
+  if (masses_) masses_->accept(mass_hosts(trial.droplets, trial.motion));
+  droplets_ = std::move(trial.droplets);
+  grid_centre_ = {trial.grid_centre, grid_centre_[0]};
+  grid_speed_ = norm(trial.grid_velocity);
+  tightest_opening_ = tightest_opening(trial.contacts);
+  control_.accept(trial.weights, trial.error, stop);
+  raise_doubts(trial);
+}
+
+void Simulation::Implementation::raise_doubts(const Trial& trial) {
+  const double time = control_.time();
+  for (std::size_t i = 0; i < droplets_.size(); ++i) {
+    const double tail = series_tail(droplets_[i].shape);
+    if (tail < 5e-3) continue;
+    warn_once("shape", fmt::format("at t = {:.3g} s, the grid resolves the shape of droplet {} "
+                                   "only to about {:.1f}% of its radius; refine it to do better",
+                                   time, i, 100 * tail));
+  }
+  for (const Contact& contact : trial.contacts) {
+    if (!contact.is_periodic || !setup_.sound) continue;
+    warn_once("image", fmt::format("at t = {:.3g} s, droplets {} and {} touch through a face of "
+                                   "the periodic box. The sound is not periodic, so to it they are "
+                                   "far apart; enlarge the box",
+                                   time, contact.first, contact.second));
+  }
+  const double cell_reynolds =
+      peak_speed_ * setup_.domain.spacing * setup_.medium.fluid.density / setup_.medium.viscosity;
+  if (cell_reynolds > 10) {
+    warn_once("reynolds", fmt::format("at t = {:.3g} s, the Reynolds number of a cell exceeds 10, "
+                                      "so the grid misses the boundary layers; refine it",
+                                      time));
+  }
+  if (!control_.is_adaptive() &&
+      trial.weights.dt > 3 * advective_limit(setup_, peak_speed_, grid_speed_)) {
+    warn_once("advection", fmt::format("at t = {:.3g} s, the fixed time.step is too long for the "
+                                       "flow's inertia; shorten it or leave it out",
+                                       time));
+  }
+}
+
+}  // namespace sonodrop

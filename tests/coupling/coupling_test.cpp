@@ -1,0 +1,138 @@
+#include <gtest/gtest.h>
+
+#include <cmath>
+#include <numbers>
+#include <random>
+
+#include "sonodrop/coupling/mass_markers.hpp"
+#include "sonodrop/coupling/surface_markers.hpp"
+#include "sonodrop/surface/measures.hpp"
+
+namespace sonodrop {
+namespace {
+
+constexpr double kSpacing = 0.25;
+constexpr Vec3 kCorner{-3, 0, -2.5};
+
+class Coupling : public testing::TestWithParam<int> {
+ protected:
+  /// Sets every face, ghosts included, from its lab position.
+  template <class Velocity>
+  VectorField sampled(const Velocity& velocity) const {
+    VectorField field = grid.make_vector_field();
+    const IndexBox& box = grid.ghosted();
+    for (const int axis : grid.axes()) {
+      for (int k = box.begin[2]; k < box.end[2]; ++k) {
+        for (int j = box.begin[1]; j < box.end[1]; ++j) {
+          for (int i = box.begin[0]; i < box.end[0]; ++i) {
+            Vec3 x = kCorner + kSpacing * Vec3{i + 0.5, dimension == 3 ? j + 0.5 : 0, k + 0.5};
+            x[axis] -= kSpacing / 2;
+            field[axis][grid.index(i, j, k)] = velocity(x)[axis];
+          }
+        }
+      }
+    }
+    return field;
+  }
+
+  /// The integral of a . b over all cells, ghosts included.
+  [[nodiscard]] double power(const VectorField& a, const VectorField& b) const {
+    double sum = 0;
+    for (const int axis : grid.axes()) {
+      for (std::size_t i = 0; i < a[axis].size(); ++i) sum += a[axis].data()[i] * b[axis].data()[i];
+    }
+    return comm.sum(sum) * std::pow(kSpacing, dimension);
+  }
+
+  [[nodiscard]] Vec3 in_space(Vec3 v) const { return {v.x, dimension == 3 ? v.y : 0, v.z}; }
+
+  int dimension = GetParam();
+  Communicator comm = Communicator::world();
+  Grid grid{comm, dimension, {23, dimension == 3 ? 19 : 1, 21}, kSpacing};
+  PlacedGrid placed{grid, kCorner};
+  Vec3 middle = in_space({-0.1, 2.3, 0.2});
+};
+
+TEST_P(Coupling, EachMarkerHasOneOwnerAndSpreadingIsTheAdjointOfInterpolation) {
+  std::mt19937 random(7);
+  std::uniform_real_distribution<double> anywhere(-40, 40);
+  Stencils stencils;
+  std::vector<Vec3> forces;
+  Vec3 total;
+  for (int n = 0; n < 500; ++n) {
+    Vec3 position = in_space({anywhere(random), anywhere(random), anywhere(random)});
+    if (n < 100) position.x = std::round(position.x * 8) / 8;  // on faces and centres
+    const Vec3 force = in_space({anywhere(random), anywhere(random), anywhere(random)});
+    total += force;
+    if (stencils.add(placed, position)) forces.push_back(force);
+  }
+  EXPECT_EQ(comm.sum(static_cast<double>(stencils.size())), 500);
+
+  VectorField density = grid.make_vector_field();
+  stencils.spread(grid, forces, density);
+  const Vec3 uniform{1, -2, 3};
+  EXPECT_NEAR(power(density, sampled([&](const Vec3&) { return uniform; })), dot(total, uniform),
+              1e-9);
+
+  const VectorField flow = sampled([](const Vec3& x) {
+    return Vec3{std::sin(3 * x.z), std::cos(x.x * x.y), std::sin(x.x + x.z)};
+  });
+  std::vector<Vec3> velocities;
+  stencils.interpolate(grid, flow, velocities);
+  double work = 0;
+  for (std::size_t m = 0; m < forces.size(); ++m) work += dot(forces[m], velocities[m]);
+  EXPECT_NEAR(comm.sum(work), power(density, flow), 1e-9);
+}
+
+TEST_P(Coupling, AStrainingFlowMovesTheCentreAndFlattensTheSphere) {
+  Shape shape = Shape::sphere(1.2, dimension);
+  shape.set_degree(6);
+  SurfaceMarkers markers;
+  const std::vector<LoadedSurface> surfaces{
+      {middle, &shape, marker_rings(1.2, kSpacing, 6), {}, {}}};
+  markers.lay(placed, surfaces);
+  const Vec3 drift = in_space({0.3, -0.2, 0.5});
+  const double sideways = 1.0 / (dimension - 1);
+  const SurfaceMotion motion =
+      markers.motion(grid, sampled([&](const Vec3& x) {
+                       const Vec3 r = x - middle;
+                       return drift + Vec3{sideways * r.x, sideways * r.y, -r.z};
+                     }))[0];
+  EXPECT_LT(norm(motion.velocity - drift), 1e-12);
+  const Shape rate(dimension, motion.shape_rate);
+  EXPECT_NEAR(flattening_coefficient(rate), -1.2, 1e-12);
+  EXPECT_NEAR(rate.deformation_bound(), 1.2, 1e-11);
+}
+
+TEST_P(Coupling, MassMarkersKeepTheirMassAndStayInsideAsTheyCrossTheBox) {
+  const Shape shape = Shape::spheroid(1.2, 1.3, dimension, 12);
+  std::vector<MassHost> hosts{{middle, {}, &shape, 5.0}};
+  MassMarkers markers(placed, hosts, {0, 0, -2});
+  const double count = comm.sum(static_cast<double>(markers.local_pairs().size()));
+  // The tracers are swept through the surface, while the droplet itself crosses every block.
+  const VectorField wind = sampled([](const Vec3&) { return Vec3{0.05, 0, 0}; });
+  for (int step = 0; step < 20; ++step) {
+    hosts[0].centre += in_space({0.7, 0.4, -0.9});
+    markers.begin_step(placed, hosts, StepWeights(1), 100);
+    const MassMarkers::Extremes extremes = markers.sample(grid, wind, hosts);
+    EXPECT_NEAR(extremes.drift, 0.05, 1e-12);
+    markers.accept(hosts);
+  }
+  ShapeProbe probe(shape);
+  double mass = 0;
+  for (const MassMarkers::Pair& pair : markers.local_pairs()) {
+    mass += pair.mass;
+    EXPECT_LT(norm(pair.position[0]), probe.radius(pair.position[0]));
+  }
+  EXPECT_EQ(comm.sum(static_cast<double>(markers.local_pairs().size())), count);
+  EXPECT_NEAR(comm.sum(mass), 5, 1e-11);
+
+  VectorField density = grid.make_vector_field();
+  markers.spread_present(placed, hosts, density);
+  EXPECT_NEAR(power(density, sampled([](const Vec3&) { return Vec3{0, 0, 1}; })), -10, 1e-9);
+}
+
+INSTANTIATE_TEST_SUITE_P(Dimensions, Coupling, testing::Values(2, 3));
+
+}  // namespace
+}  // namespace sonodrop

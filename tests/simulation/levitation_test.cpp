@@ -1,0 +1,187 @@
+// One droplet in sound, against theory and against tables from independent solvers.
+
+#include <algorithm>
+
+#include "cases.hpp"
+#include "sonodrop/core/error.hpp"
+#include "sonodrop/simulation/advice.hpp"
+#include "support/table.hpp"
+
+namespace sonodrop::test {
+namespace {
+
+constexpr double kHeight = -0.15225e-6;
+
+TEST(Levitation, ThePapersDropletRestsWhereTheoryPutsIt) {
+  double early_height = 0;
+  double early_time = 0;
+  Simulation simulation = run(levitated_droplet(), Communicator::world(), [&](Simulation& now) {
+    const DropletReport droplet = now.droplets()[0];
+    EXPECT_NEAR(droplet.volume / sphere_volume(2e-6), 1, 1e-10);
+    if (now.time() < 0.114) {
+      early_time = now.time();
+      early_height = droplet.position.z;
+    }
+  });
+  const DropletReport droplet = simulation.droplets()[0];
+  EXPECT_LE(report("steps", static_cast<double>(simulation.steps())), 400);
+  EXPECT_LT(miss("height", droplet.position.z, kHeight), 0.005);
+  EXPECT_LT(miss("x2", droplet.x2, -6.725e-4), 0.02);
+  EXPECT_LT(miss("force", droplet.acoustic_force.z, 180 * 9.81 * sphere_volume(2e-6)), 0.005);
+  EXPECT_LT(miss("time constant", -early_time / std::log(1 - early_height / kHeight), 0.114), 0.04);
+  report("volume error", droplet.volume / sphere_volume(2e-6) - 1);
+}
+
+TEST(Levitation, AFixedGridGivesTheSameHeight) {
+  Case setup = levitated_droplet();
+  setup.domain.follow = false;
+  setup.droplets[0].position = {0.37e-6, -0.11e-6, 0.06e-6};
+  Simulation simulation = run(setup);
+  EXPECT_LE(report("steps", static_cast<double>(simulation.steps())), 400);
+  const Vec3 rest = simulation.droplets()[0].position;
+  EXPECT_LT(miss("height", rest.z, kHeight), 0.005);
+  EXPECT_LT(std::hypot(rest.x - 0.37e-6, rest.y + 0.11e-6), 0.01 * setup.domain.spacing);
+}
+
+TEST(Levitation, ADropletMayRestFarOutsideItsFirstBox) {
+  Case setup = levitated_droplet(24, 3, 1e5);
+  setup.domain.follow = false;
+  setup.time.end = 1000;
+  // Gor'kov: sin(2 k z) scales as one over the amplitude squared.
+  const double k = 2 * std::numbers::pi * 2e6 / 1480;
+  const double expected = std::asin(std::sin(2 * k * kHeight) * square(15)) / (2 * k);
+  EXPECT_LT(miss("height", run(setup).droplets()[0].position.z, expected), 0.005);
+}
+
+TEST(Levitation, TheOuterTractionDrivesThePapersStreaming) {
+  const auto outer = [](int cells, double end) {
+    Case setup = levitated_droplet(cells, 3, 0.5e6);
+    setup.sound->scattering = Scattering::projected;
+    setup.sound->traction = TractionModel::outer;
+    setup.time.end = end;
+    return setup;
+  };
+  Simulation simulation = run(outer(64, 10));
+  report("steps", static_cast<double>(simulation.steps()));
+  EXPECT_LT(miss("height", simulation.droplets()[0].position.z, -0.774e-6), 0.05);
+  EXPECT_LT(miss("x2", simulation.droplets()[0].x2, -9.56e-3), 0.05);
+  const double coarse = miss("quadrupole", simulation.flow().streaming[0].quadrupole, -2.65e-3);
+  EXPECT_LT(coarse, 0.2);
+
+  Case fine = outer(96, 2e-3);  // the streaming is steady long before the height is
+  fine.time.step = 2e-4;
+  EXPECT_LT(miss("quadrupole at 96", run(fine).flow().streaming[0].quadrupole, -2.65e-3), coarse);
+}
+
+TEST(Levitation, RunsSettleToTheYoungLaplaceShapes) {
+  for (const Row& row : read_table("levitated_shape.csv")) {
+    const bool is_air = row.at("medium_density") < 10;
+    const Case setup = is_air ? drop_in_air(row.at("amplitude")) : levitated_droplet(48);
+    Simulation simulation = run(setup);
+    const DropletReport droplet = simulation.droplets()[0];
+    report("steps", static_cast<double>(simulation.steps()));
+    EXPECT_LT(miss("height", droplet.position.z, row.at("z")), 0.01);
+    EXPECT_LT(miss("aspect ratio", droplet.aspect_ratio, row.at("aspect_ratio")), 0.005);
+    EXPECT_LT(miss("x2", droplet.x2, row.at("x2")), 0.01);
+  }
+}
+
+TEST(Levitation, ATiltedWaveTiltsTheShape) {
+  Case setup = levitated_droplet(32);
+  setup.domain.gravity = 0;
+  setup.sound->waves[0].direction = {1, 2, 2};
+  setup.droplets[0].position = {1e-6, 0, 0};
+  setup.time.end = 3;
+  const DropletReport droplet = run(setup).droplets()[0];
+  EXPECT_LT(std::abs(dot(droplet.position, {1, 2, 2})), 1e-10);
+  EXPECT_LT(miss("x2", droplet.x2, -6.725e-4 * (3 * 4.0 / 9 - 1) / 2), 0.02);
+}
+
+TEST(Levitation, ALargeDropletOutgrowsItsRinging) {
+  // Capillary waves of 0.7 ms must not hold the step back while it sinks for seconds.
+  Case setup = levitated_droplet(32, 3, 0.1e6);
+  setup.droplets[0].radius = 50e-6;
+  setup.sound = standing_wave(2e5, 1e6);
+  setup.domain = box(400e-6, 32);
+  setup.time.end = 5;
+  Simulation simulation = run(setup);
+  EXPECT_LT(report("steps", static_cast<double>(simulation.steps())), 1000);
+  const double k = 2 * std::numbers::pi * 2e5 / 1480;
+  const double contrast = (1 - 1 / 1.18) / 3 + 0.18 / 3.36;
+  const double energy = 1e12 / (4 * 1000 * square(1480));
+  EXPECT_LT(miss("height", simulation.droplets()[0].position.z,
+                 -std::asin(180 * 9.81 / (3 * contrast * k * energy)) / (2 * k)),
+            0.005);
+}
+
+/// The message that ends a run. The state before it must still be finite.
+std::string failure_of(const Case& setup) {
+  Simulation simulation(setup, Communicator::world());
+  try {
+    while (simulation.time() < setup.time.end && simulation.steps() < 2000) {
+      simulation.step(setup.time.end);
+    }
+  } catch (const RunError& error) {
+    const DropletReport last = simulation.droplets()[0];
+    EXPECT_TRUE(is_finite(last.position) && std::isfinite(last.aspect_ratio));
+    EXPECT_TRUE(std::isfinite(simulation.flow().max_speed));
+    report(error.what(), static_cast<double>(simulation.steps()));
+    return error.what();
+  }
+  return "";
+}
+
+bool warns(const Case& setup, const std::string& text) {
+  return std::ranges::any_of(advise(setup, 1).warnings, [&](const std::string& warning) {
+    return warning.find(text) != std::string::npos;
+  });
+}
+
+TEST(Levitation, ADropDrivenTooHardEndsWithItsCause) {
+  const Case setup = drop_in_air(7000, 32);
+  EXPECT_TRUE(warns(setup, "too hard"));
+  EXPECT_NE(failure_of(setup).find("too hard"), std::string::npos);
+}
+
+TEST(Levitation, ADropThatIsNotHeldEndsWithItsCause) {
+  const Case setup = drop_in_air(1500, 24);
+  EXPECT_TRUE(warns(setup, "too weak"));
+  EXPECT_NE(failure_of(setup).find("not held"), std::string::npos);
+}
+
+TEST(Advice, PredictsThePapersDropletAndHasNoDoubts) {
+  Case setup = levitated_droplet();
+  const Advice advice = advise(setup, 1);
+  EXPECT_EQ(advice.warnings, std::vector<std::string>{});
+  EXPECT_LT(miss("height", advice.predictions[0].height.value_or(0), kHeight), 1e-3);
+  EXPECT_LT(miss("x2", advice.predictions[0].x2.value_or(0), -6.725e-4), 2e-3);
+  const auto figure = [&](const std::string& label) {
+    const auto found = std::ranges::find(advice.figures, label, &Figure::label);
+    return found == advice.figures.end() ? 0 : found->value;
+  };
+  EXPECT_NEAR(figure("kR"), 0.017, 1e-4);
+  EXPECT_NEAR(figure("trap relaxation time"), 0.114, 1e-3);
+
+  setup.sound = standing_wave(2e6, 0.5e6);
+  setup.sound->traction = TractionModel::outer;
+  const Prediction outer = advise(setup, 1).predictions[0];
+  EXPECT_LT(miss("outer height", outer.height.value_or(0), -0.774e-6), 0.05);
+  EXPECT_LT(miss("outer x2", outer.x2.value_or(0), -9.56e-3), 2e-3);
+}
+
+TEST(Advice, WarnsWhereTheModelDoesNotApply) {
+  EXPECT_TRUE(warns(levitated_droplet(24), "coarse"));
+  EXPECT_TRUE(warns(levitated_droplet(64, 3, 5e4), "too weak"));
+  EXPECT_TRUE(warns(levitated_droplet(64, 2), "qualitative"));
+  EXPECT_TRUE(warns(drop_in_air(4000), "motion is not"));
+  EXPECT_FALSE(warns(drop_in_air(4500), "too hard"));
+  Case large = silent_droplet();
+  large.droplets[0].radius = 200e-6;
+  large.domain = box(1600e-6, 64);
+  EXPECT_TRUE(warns(large, "inertia"));
+  large.flow.inertia = Inertia::penalty;
+  EXPECT_FALSE(warns(large, "inertia"));
+}
+
+}  // namespace
+}  // namespace sonodrop::test

@@ -1,0 +1,101 @@
+// With a fixed step, neither the ranks nor the solver may change a result. Each case runs on all
+// ranks, and on the first rank alone. No grid here is divided evenly by 2, 3, 4 or 8.
+
+#include <algorithm>
+
+#include "cases.hpp"
+#include "sonodrop/flow/planning.hpp"
+
+namespace sonodrop::test {
+namespace {
+
+/// Groups of results, each to be compared against its own largest member.
+using Results = std::vector<std::vector<double>>;
+
+Results results_of(const Case& setup, Communicator comm) {
+  Simulation simulation = run(setup, comm);
+  Results results(5);
+  const std::vector<DropletReport> droplets = simulation.droplets();
+  for (std::size_t i = 0; i < droplets.size(); ++i) {
+    for (int axis = 0; axis < 3; ++axis) {
+      results[0].push_back(droplets[i].position[axis] - setup.droplets[i].position[axis]);
+      results[1].push_back(droplets[i].velocity[axis]);
+      results[2].push_back(droplets[i].acoustic_force[axis]);
+    }
+    results[3].push_back(droplets[i].x2);
+  }
+  results[4].push_back(simulation.flow().max_speed);
+  return results;
+}
+
+double difference(const Results& a, const Results& b) {
+  double worst = 0;
+  for (std::size_t group = 0; group < a.size(); ++group) {
+    double scale = 1e-300;
+    for (const double value : a[group]) scale = std::max(scale, std::abs(value));
+    for (std::size_t i = 0; i < a[group].size(); ++i) {
+      worst = std::max(worst, std::abs(a[group][i] - b[group][i]) / scale);
+    }
+  }
+  return worst;
+}
+
+void expect_agreement(Case setup) {
+  const Communicator world = Communicator::world();
+  std::vector<Results> by_solver;
+  for (const SolverKind solver : {SolverKind::multigrid, SolverKind::fft}) {
+    if (solver == SolverKind::fft && !fft_is_built()) return;
+    setup.flow.solver = solver;
+    by_solver.push_back(results_of(setup, world));
+    if (world.size() > 1 && world.is_root()) {
+      const Results alone = results_of(setup, Communicator(MPI_COMM_SELF));
+      EXPECT_LT(report("ranks", difference(alone, by_solver.back())), 1e-6);
+    }
+  }
+  EXPECT_LT(report("solvers", difference(by_solver[0], by_solver[1])), 1e-4);
+}
+
+Case in_a_corner(int dimension) {
+  Case setup = levitated_droplet();
+  setup.domain = {dimension, {19, dimension == 3 ? 17 : 1, 23}, 0.6e-6, 9.81, false};
+  setup.droplets[0].position = {5.6e-6, dimension == 3 ? -5.0e-6 : 0, 7.0e-6};
+  setup.time.step = 2e-3;
+  setup.time.end = 2.4e-2;
+  return setup;
+}
+
+TEST(Ranks, AgreeOnADropletAcrossAPeriodicCorner) { expect_agreement(in_a_corner(3)); }
+
+TEST(Ranks, AgreeInThePlane) { expect_agreement(in_a_corner(2)); }
+
+TEST(Ranks, AgreeOnStreamingAboutAFollowedDroplet) {
+  Case setup = in_a_corner(3);
+  setup.domain.follow = true;
+  setup.sound = standing_wave(2e6, 0.5e6);
+  setup.sound->traction = TractionModel::outer;
+  expect_agreement(setup);
+}
+
+TEST(Ranks, AgreeWhileMassMarkersMigrate) {
+  Case setup = in_a_corner(3);
+  setup.flow.inertia = Inertia::penalty;
+  expect_agreement(setup);
+}
+
+TEST(Ranks, AgreeOnARaftThatCrossesBlocksAndFaces) {
+  // The node plane is the face z = -6.9 um, and the raft straddles the corner of the box.
+  Case setup = in_a_corner(3);
+  setup.domain.cells = {29, 31, 23};
+  setup.sound->waves[0].origin.z = -6.9e-6;
+  setup.droplets.resize(4, setup.droplets[0]);
+  setup.droplets[0].position = {8.75e-6, 9.35e-6, -6.6e-6};
+  setup.droplets[1].position = {4.2e-6, 9.2e-6, -6.88e-6};
+  setup.droplets[2].position = {6.4e-6, 5.3e-6, -7.1e-6};
+  setup.droplets[3].position = {1.8e-6, 5.2e-6, -6.9e-6};
+  setup.time.step = 4e-4;
+  setup.time.end = 8e-3;
+  expect_agreement(setup);
+}
+
+}  // namespace
+}  // namespace sonodrop::test
