@@ -144,7 +144,7 @@ Outcome execute(std::vector<std::string> command) {
 void plot(const PlotOptions& options) {
   std::vector<std::string> command{"", "-B", find_package()};
   command.insert(command.end(), options.arguments.begin(), options.arguments.end());
-  command.insert(command.end(), {"--", options.folder});
+  if (!options.folder.empty()) command.insert(command.end(), {"--", options.folder});
 
   const char* chosen = std::getenv(interpreter_variable);
   const bool overridden = chosen != nullptr && *chosen != '\0';

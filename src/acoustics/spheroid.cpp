@@ -8,7 +8,9 @@
 #include <cmath>
 #include <complex>
 #include <numbers>
+#include <utility>
 
+#include "sonodrop/acoustics/incident.hpp"
 #include "sonodrop/core/error.hpp"
 #include "sonodrop/math/angular_grid.hpp"
 #include "sonodrop/math/harmonics.hpp"
@@ -55,7 +57,12 @@ struct SurfacePressure {
   Complex outward;
 };
 
-void refuse_unless_solvable(const Sound& sound, double aspect_ratio, double size) {
+void refuse_unless_solvable(const Sound& sound, const Fluid& fluid, double aspect_ratio,
+                            double size) {
+  for (const auto& [key, value] : {std::pair{"droplet.0.density", fluid.density},
+                                   {"droplet.0.sound_speed", fluid.sound_speed}}) {
+    if (!(value > 0 && std::isfinite(value))) throw InputError(key, "must be positive and finite");
+  }
   for (std::size_t i = 0; i < sound.waves.size(); ++i) {
     if (sound.waves[i].kind == WaveKind::piston) {
       throw InputError(
@@ -118,11 +125,11 @@ class SpheroidSolver::Implementation {
       : medium_(medium),
         fluid_(fluid),
         model_(sound.traction),
-        omega_(2 * pi * sound.frequency),
+        omega_(IncidentField(medium, sound).angular_frequency()),
         body_{radius * std::cbrt(aspect_ratio), radius / square(std::cbrt(aspect_ratio))} {
     const double size =
         std::max(body_.a, body_.c) * omega_ / std::min(medium.sound_speed, fluid.sound_speed);
-    refuse_unless_solvable(sound, aspect_ratio, size);
+    refuse_unless_solvable(sound, fluid, aspect_ratio, size);
     // Past this degree, a regular wave is below rounding on the whole surface.
     degree_ = static_cast<int>(size + 10 * std::cbrt(size)) + 8;
     pressure_.resize(harmonic_count(3, degree_));

@@ -1,0 +1,1 @@
+sonodrop_test(spheroid SOURCES spheroid_test.cpp LIBRARIES sonodrop::acoustics)

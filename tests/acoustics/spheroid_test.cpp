@@ -198,6 +198,33 @@ TEST(Spheroid, ReproducesAPlaneWaveUpToTheLimitsOfSizeAndShape) {
   }
 }
 
+TEST(Spheroid, AgreesWithTheNullFieldMethodAtObliqueIncidence) {
+  const Vec3 centre{0.2, -0.4, 0.3};
+  const AngularGrid grid(3, 0, 5);
+  std::vector<Vec3> directions;
+  for (const SphericalFrame& frame : grid.frames()) directions.push_back(frame.radial);
+  WorstError worst;
+  for (const auto& [radius, aspect_ratio] : {std::pair{0.05, 0.75}, {1.0, 1.4}, {2.5, 1.2}}) {
+    Sound sound = oblique_sound(TractionModel::outer);
+    const SpheroidSolver exact(water, sound, oil, centre, radius, aspect_ratio);
+    sound.scattering = Scattering::tmatrix;
+    RadiationSolver general(water, sound);
+    general.solve(std::vector<Scatterer>{{centre, Shape::spheroid(radius, aspect_ratio), oil}});
+    const Vec3 force = general.loads(std::vector{2}).front().force;
+    EXPECT_LT(worst(norm(force - exact.force()) / norm(force)), 1e-4) << radius;
+
+    const auto expected = exact.tractions(directions);
+    const auto found = general.tractions(0, directions);
+    const double peak = std::abs(std::ranges::max(expected, {}, [](const Traction& t) {
+                                   return std::abs(t.normal);
+                                 }).normal);
+    for (std::size_t i = 0; i < directions.size(); ++i) {
+      EXPECT_LT(worst((found[i].normal - expected[i].normal) / peak), 1e-3) << radius;
+      EXPECT_LT(worst(norm(found[i].tangential - expected[i].tangential) / peak), 1e-3) << radius;
+    }
+  }
+}
+
 TEST(Spheroid, RefusesByNameWhatItCannotSolve) {
   const auto refused_key = [](const Sound& sound, double radius, double aspect_ratio) {
     try {
@@ -212,6 +239,7 @@ TEST(Spheroid, RefusesByNameWhatItCannotSolve) {
   EXPECT_EQ(refused_key(sound, 1, 0), "droplet.0.aspect_ratio");
   EXPECT_EQ(refused_key(sound, 25, 1), "droplet.0.radius");
   sound.waves[1].kind = WaveKind::piston;
+  sound.waves[1].radius = 1;
   EXPECT_EQ(refused_key(sound, 1, 1), "sound.wave.1.kind");
 }
 
