@@ -25,9 +25,10 @@ fi
 tests=("${SONODROP_PYTHON:-/usr/bin/python3}" -B -m pytest -v -p no:cacheprovider "$here" "$@")
 
 # Slurm listens on the address of the host's name, and srun on every address. In namespaces of
-# their own, both mean 127.0.0.1.
+# their own, both mean the loopback. Its second address is there because getaddrinfo, as Slurm
+# calls it, resolves nothing on a machine that has only 127.0.0.1.
 if unshare --net --uts true 2>/dev/null; then
-  exec unshare --net --uts sh -c 'hostname localhost && ip link set lo up && exec "$@"' sh \
-    "${tests[@]}"
+  exec unshare --net --uts sh -ec 'hostname localhost; ip link set lo up
+    ip address add 127.0.0.2/8 dev lo; exec "$@"' sh "${tests[@]}"
 fi
 exec "${tests[@]}"
