@@ -33,6 +33,7 @@ lint_packages=(clang-format clang-tidy flake8 mypy shellcheck)
 missing=()
 
 say() { printf '==> %s\n' "$*"; }
+is_root() { [[ $(id -u) == 0 ]]; }
 
 find_missing() {
   local package
@@ -46,7 +47,7 @@ find_missing() {
 # Asks for a password only on a terminal.
 may_install() {
   command -v apt-get >/dev/null || return 1
-  ((EUID == 0)) && return 0
+  is_root && return 0
   command -v sudo >/dev/null || return 1
   sudo -n true 2>/dev/null || { [[ -t 0 ]] && sudo -v; }
 }
@@ -66,7 +67,7 @@ install_packages() {
   ((${#missing[@]} > 0)) || return 0
   if may_install; then
     local apt=(env DEBIAN_FRONTEND=noninteractive apt-get -q -o DPkg::Lock::Timeout=300)
-    ((EUID == 0)) || apt=(sudo "${apt[@]}")
+    is_root || apt=(sudo "${apt[@]}")
     say "Installing ${missing[*]}"
     "${apt[@]}" update || true  # one dead source need not stop the others
     "${apt[@]}" install -y --no-install-recommends --no-remove "${missing[@]}" || true

@@ -8,6 +8,7 @@
 #include <numbers>
 
 #include "placement_crowd.hpp"
+#include "sonodrop/acoustics/incident.hpp"
 #include "sonodrop/core/error.hpp"
 #include "sonodrop/flow/planning.hpp"
 #include "validation_rules.hpp"
@@ -19,7 +20,8 @@ constexpr int kMinCellsPerSide = 4;         // the width of the kernel
 constexpr double kMinCellsPerRadius = 1.5;  // below this the kernel is wider than the droplet
 constexpr double kMinCellsToImage = 2;      // between a droplet and its own periodic image
 constexpr double kMaxCellsFromOrigin = 1e6;
-constexpr double kMaxSizeParameter = 100;  // kR
+constexpr double kMaxOuterSize = 30;  // kR, as far as the acoustic solver goes
+constexpr double kMaxInnerSize = 300;
 constexpr double kMaxSnapshots = 1e6;
 constexpr double kUnlimited = std::numeric_limits<double>::infinity();
 
@@ -67,16 +69,15 @@ void validate_wave(const std::string& key, const Wave& wave) {
 }
 
 /// A baffled piston radiates into the half-space that it faces, and says nothing of the other.
-void require_in_front(const std::string& key, const Wave& piston, const Case& setup) {
-  const Vec3 normal = normalized(piston.direction);
-  for (std::size_t index = 0; index < setup.droplets.size(); ++index) {
-    const Droplet& droplet = setup.droplets[index];
-    const double distance = dot(droplet.position - piston.origin, normal);
-    if (distance > Body(droplet, 3).reach()) continue;
-    throw InputError(key + ".origin",
-                     fmt::format("droplet {} is not wholly in front of this piston, which sits at "
-                                 "its origin and faces along its direction",
-                                 index));
+void require_in_front_of_pistons(const IncidentField& field, const std::vector<Droplet>& droplets) {
+  for (std::size_t index = 0; index < droplets.size(); ++index) {
+    const Body body(droplets[index], 3);
+    if (const auto piston = field.baffle_reached(body.centre, body.reach())) {
+      throw InputError(wave_key(*piston) + ".origin",
+                       fmt::format("droplet {} is not wholly in front of this piston, which sits "
+                                   "at its origin and faces along its direction",
+                                   index));
+    }
   }
 }
 
@@ -91,20 +92,20 @@ void validate_sound(const Sound& sound, const Case& setup) {
   require_between("sound.tolerance", sound.tolerance, 1e-14, 0.1);
   require_count("sound.wave", sound.waves.size(), kMaxWaves);
   for (std::size_t index = 0; index < sound.waves.size(); ++index) {
-    const Wave& wave = sound.waves[index];
-    validate_wave(wave_key(index), wave);
-    if (wave.kind == WaveKind::piston) require_in_front(wave_key(index), wave, setup);
+    validate_wave(wave_key(index), sound.waves[index]);
   }
+  require_in_front_of_pistons(IncidentField(setup.medium.fluid, sound), setup.droplets);
   for (std::size_t index = 0; index < setup.droplets.size(); ++index) {
     const Droplet& droplet = setup.droplets[index];
-    const double slowest = std::min(setup.medium.fluid.sound_speed, droplet.fluid.sound_speed);
-    const double size = 2 * std::numbers::pi * sound.frequency / slowest * droplet.radius;
-    if (size <= kMaxSizeParameter) continue;
+    const double rate = 2 * std::numbers::pi * sound.frequency * Body(droplet, 3).reach();
+    const double outer = rate / setup.medium.fluid.sound_speed;
+    const double inner = rate / droplet.fluid.sound_speed;
+    if (outer <= kMaxOuterSize && inner <= kMaxInnerSize) continue;
     throw InputError(
         droplet_key(index) + ".radius",
-        fmt::format("{:g} m gives kR = {:.3g} at {:g} Hz and a sound speed of {:g} "
-                    "m/s, and the limit is {:g}",
-                    droplet.radius, size, sound.frequency, slowest, kMaxSizeParameter));
+        fmt::format("{:g} m at {:g} Hz gives kR = {:.3g} in the medium and {:.3g} in "
+                    "the droplet, and the limits are {:g} and {:g}",
+                    droplet.radius, sound.frequency, outer, inner, kMaxOuterSize, kMaxInnerSize));
   }
 }
 

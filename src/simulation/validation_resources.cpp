@@ -36,14 +36,9 @@ Resources Resources::of(const Communicator& comm) {
 
 void validate_resources(const Case& setup, const Resources& resources) {
   const Domain& domain = setup.domain;
-  double bytes = 0;
-  try {
-    check_decomposition(setup.flow.solver, domain.cells, domain.dimension, resources.ranks);
-    bytes = flow_bytes(setup.flow.solver, domain.cells, domain.dimension, resources.ranks);
-  } catch (const InputError& error) {
-    if (!error.key().empty()) throw;
-    throw InputError("domain.cells", error.what());
-  }
+  check_decomposition(setup.flow.solver, domain.cells, domain.dimension, resources.ranks);
+  const double bytes =
+      flow_bytes(setup.flow.solver, domain.cells, domain.dimension, resources.ranks);
   if (bytes / resources.ranks <= resources.bytes_per_rank) return;
   throw InputError(
       "domain.cells",

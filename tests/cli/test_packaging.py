@@ -1,0 +1,96 @@
+"""The other ways to get sonodrop. Several build it afresh, which takes minutes."""
+
+import json
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+
+from building import BUILD, SOURCE, build, call, check_consumer, check_installed_example
+
+
+@pytest.fixture
+def checkout(tmp_path):
+    copy = tmp_path / "my projects/sonodrop"
+    shutil.copytree(SOURCE, copy, ignore=lambda folder, names: [
+        name for name in names if Path(folder) == SOURCE
+        and (name.startswith("build") or name in (".git", "output"))])
+    return copy
+
+
+def configure(folder, *options, **keywords):
+    return call("cmake", "-S", SOURCE, "-B", folder / "build", "-DSONODROP_BUILD_TESTS=OFF",
+                *options, **keywords)
+
+
+def test_the_debian_package_runs_and_plots_an_example(tmp_path):
+    call("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", tmp_path, cwd=tmp_path)
+    (package,) = tmp_path.glob("sonodrop_*.deb")
+    depends = call("dpkg-deb", "--field", package, "Depends")
+    assert all(name in depends for name in ("petsc", "hdf5", "udunits", "python3-matplotlib"))
+    call("dpkg-deb", "--extract", package, tmp_path / "root")
+    check_installed_example(tmp_path / "root/usr", tmp_path)
+
+
+def test_the_simulation_is_a_component_of_the_package(tmp_path):
+    call("cmake", "--install", BUILD, "--prefix", tmp_path / "prefix")
+    check_consumer(tmp_path / "build", f"-DCMAKE_PREFIX_PATH={tmp_path}/prefix",
+                   "-DWITH_SIMULATION=ON")
+    assert call(tmp_path / "build/count_droplets", SOURCE / "tests/data/case_format_1.toml") == "12"
+
+
+def test_fetch_content_builds_the_acoustics_alone(checkout, tmp_path):
+    call("git", "init", "--initial-branch=main", cwd=checkout)
+    call("git", "add", ".", cwd=checkout)
+    call("git", "-c", "user.name=test", "-c", "user.email=test@localhost", "commit", "-m", "Copy",
+         cwd=checkout)
+    check_consumer(tmp_path / "build", f"-DSONODROP_GIT_URL={checkout.as_uri()}",
+                   "-DCMAKE_DISABLE_FIND_PACKAGE_HDF5=ON")
+    assert "PETSC" not in (tmp_path / "build/CMakeCache.txt").read_text()
+
+
+def test_the_demo_runs_twice_on_one_core_from_a_path_with_spaces(checkout):
+    environment = {name: value for name, value in os.environ.items()
+                   if not name.startswith(("OMPI_", "PRTE_", "SONODROP"))}
+    script = checkout / "jobscripts/local.sh"
+    one_core = ("taskset", "-c", min(os.sched_getaffinity(0)))
+    for command in ((script, "demo"), (*one_core, script, "demo")):
+        assert "theory" in call(*command, env=environment, input="")
+        summary = json.loads((checkout / "output/levitate/summary.json").read_text())
+        assert summary["ranks"] == 2
+        assert summary["droplets"][0]["position"][2] == pytest.approx(-0.15225e-6, rel=5e-3)
+        (checkout / "output/levitate/flow.png").unlink()
+
+
+def test_a_build_without_fftw_uses_multigrid(sonodrop, small_case, tmp_path):
+    build(SOURCE, tmp_path / "build", "-DSONODROP_WITH_FFTW=OFF", "-DSONODROP_BUILD_TESTS=OFF",
+          "-DSONODROP_WERROR=ON", target="sonodrop")
+    sonodrop.path = tmp_path / "build/bin/sonodrop"
+    assert "fftw" not in call("readelf", "--dynamic", sonodrop.path)
+    assert "multigrid" in sonodrop("run", small_case).stdout
+    assert "without FFTW" in sonodrop.error("run", small_case, "--set", "flow.solver=fft")
+
+
+def test_petsc_dir_and_arch_are_honoured(tmp_path):
+    arch = tmp_path / "petsc/arch-opt"
+    (arch / "lib/pkgconfig").mkdir(parents=True)
+    (arch / "include").mkdir()
+    environment = {**os.environ, "PETSC_DIR": str(arch.parent), "PETSC_ARCH": "arch-opt"}
+    assert "no lib/pkgconfig/PETSc.pc" in configure(tmp_path, env=environment, succeeds=False)
+    (arch / "lib/pkgconfig/petsc.pc").write_text(
+        f"Name: PETSc\nDescription: a stand-in\nVersion: 3.22.1\nCflags: -I{arch}/include\n")
+    assert "Found PETSc 3.22.1" in configure(tmp_path, env=environment)
+    assert f"{arch}/include" in (tmp_path / "build/compile_commands.json").read_text()
+    if "PETSC_DIR" not in os.environ:
+        assert "Found PETSc 3.22.1" not in configure(tmp_path, "-DPETSC_DIR=")
+
+
+def test_a_serial_hdf5_is_explained(tmp_path):
+    serial = tmp_path / "hdf5"
+    for name, text in {"include/hdf5.h": "", "lib/libhdf5.a": "!<arch>\n",
+                       "include/H5pubconf.h": '#define H5_VERSION "1.14.3"\n'}.items():
+        (serial / name).parent.mkdir(parents=True, exist_ok=True)
+        (serial / name).write_text(text)
+    output = configure(tmp_path, f"-DHDF5_ROOT={serial}", succeeds=False)
+    assert "is serial" in output and "libhdf5-openmpi-dev" in output
