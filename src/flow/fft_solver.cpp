@@ -4,6 +4,7 @@
 
 #include <cmath>
 #include <numbers>
+#include <utility>
 #include <vector>
 
 #include "rows.hpp"
@@ -47,32 +48,27 @@ struct Response {
   double viscous;
 };
 
-SONODROP_WIDE_VECTORS void respond(const ColumnDifferences& d, std::span<const Difference> along_z,
-                                   Response response, double* u, double* v, double* w) {
-  for (const Difference z : along_z) {
+SONODROP_WIDE_VECTORS void respond(const ColumnDifferences& d, Difference z, Response response,
+                                   double* u, double* v, double* w) {
 #pragma omp simd
-    for (int c = 0; c < kColumns; ++c) {
-      const int re = 2 * c;
-      const int im = 2 * c + 1;
-      const double xr = d.x_real[c], xi = d.x_imaginary[c];
-      const double yr = d.y_real[c], yi = d.y_imaginary[c];
-      const double zr = z.real, zi = z.imaginary;
-      const double ur = u[re], ui = u[im], vr = v[re], vi = v[im], wr = w[re], wi = w[im];
-      const double s = -2 * (xr + yr + zr);
-      const double factor =
-          response.scale / (s * (response.inertial + response.viscous * s) + kMeanGuard);
-      const double div_r = (xr * ur - xi * ui) + (yr * vr - yi * vi) + (zr * wr - zi * wi);
-      const double div_i = (xr * ui + xi * ur) + (yr * vi + yi * vr) + (zr * wi + zi * wr);
-      u[re] = factor * (s * ur - (xr * div_r + xi * div_i));
-      u[im] = factor * (s * ui - (xr * div_i - xi * div_r));
-      v[re] = factor * (s * vr - (yr * div_r + yi * div_i));
-      v[im] = factor * (s * vi - (yr * div_i - yi * div_r));
-      w[re] = factor * (s * wr - (zr * div_r + zi * div_i));
-      w[im] = factor * (s * wi - (zr * div_i - zi * div_r));
-    }
-    u += SlabFilter::kRowDoubles;
-    v += SlabFilter::kRowDoubles;
-    w += SlabFilter::kRowDoubles;
+  for (int c = 0; c < kColumns; ++c) {
+    const int re = 2 * c;
+    const int im = 2 * c + 1;
+    const double xr = d.x_real[c], xi = d.x_imaginary[c];
+    const double yr = d.y_real[c], yi = d.y_imaginary[c];
+    const double zr = z.real, zi = z.imaginary;
+    const double ur = u[re], ui = u[im], vr = v[re], vi = v[im], wr = w[re], wi = w[im];
+    const double s = -2 * (xr + yr + zr);
+    const double factor =
+        response.scale / (s * (response.inertial + response.viscous * s) + kMeanGuard);
+    const double div_r = (xr * ur - xi * ui) + (yr * vr - yi * vi) + (zr * wr - zi * wi);
+    const double div_i = (xr * ui + xi * ur) + (yr * vi + yi * vr) + (zr * wi + zi * wr);
+    u[re] = factor * (s * ur - (xr * div_r + xi * div_i));
+    u[im] = factor * (s * ui - (xr * div_i - xi * div_r));
+    v[re] = factor * (s * vr - (yr * div_r + yi * div_i));
+    v[im] = factor * (s * vi - (yr * div_i - yi * div_r));
+    w[re] = factor * (s * wr - (zr * div_r + zi * div_i));
+    w[im] = factor * (s * wi - (zr * div_i - zi * div_r));
   }
 }
 
@@ -91,37 +87,37 @@ class FftSolver final : public StokesSolver {
     const Response response{1 / (total * filter_.gain()), mass / total, stiffness / total};
     // y comes last, so that the plane can leave it out; its rows then stay zero.
     const std::array fields{&f[0], &f[2], &f[1]};
-    filter_.apply(std::span(fields).first(grid_.dimension()),
-                  [this, &response](std::ptrdiff_t first, const std::array<double*, 3>& rows) {
-                    respond(columns_from(first), differences_[2], response, rows[0], rows[2],
-                            rows[1]);
-                  });
+    filter_.apply(
+        std::span(fields).first(grid_.dimension()),
+        [this, &response](std::ptrdiff_t first, int kz, const std::array<double*, 3>& rows) {
+          respond(columns_from(first), differences_[2][kz], response, rows[0], rows[2], rows[1]);
+        });
     require_finite(f[0]);
     return 0;
   }
 
   void solve_poisson(Field& f) override {
     const double scale = square(grid_.spacing()) / filter_.gain();
-    filter_.apply(std::array{&f}, [&](std::ptrdiff_t first, const std::array<double*, 3>& rows) {
-      const ColumnDifferences d = columns_from(first);
-      double* row = rows[0];
-      for (const Difference z : differences_[2]) {
-        for (int c = 0; c < kColumns; ++c) {
-          const double s = -2 * (d.x_real[c] + d.y_real[c] + z.real);
-          const double factor = s > 0 ? -scale / s : 0;
-          row[2 * c] *= factor;
-          row[2 * c + 1] *= factor;
-        }
-        row += SlabFilter::kRowDoubles;
-      }
-    });
+    filter_.apply(std::array{&f},
+                  [&](std::ptrdiff_t first, int kz, const std::array<double*, 3>& rows) {
+                    const ColumnDifferences& d = columns_from(first);
+                    double* row = rows[0];
+                    const Difference z = differences_[2][kz];
+                    for (int c = 0; c < kColumns; ++c) {
+                      const double s = -2 * (d.x_real[c] + d.y_real[c] + z.real);
+                      const double factor = s > 0 ? -scale / s : 0;
+                      row[2 * c] *= factor;
+                      row[2 * c + 1] *= factor;
+                    }
+                  });
     require_finite(f);
   }
 
  private:
-  [[nodiscard]] ColumnDifferences columns_from(std::ptrdiff_t first) const {
+  const ColumnDifferences& columns_from(std::ptrdiff_t first) {
+    if (first == std::exchange(first_column_, first)) return columns_;
     const Index3& cells = grid_.cells();
-    ColumnDifferences d{};
+    ColumnDifferences& d = columns_;
     auto kx = static_cast<int>(first % cells[0]);
     auto ky = static_cast<int>(first / cells[0]);
     for (int c = 0; c < kColumns && ky < cells[1]; ++c) {
@@ -146,6 +142,8 @@ class FftSolver final : public StokesSolver {
   const Grid& grid_;
   SlabFilter filter_;
   std::array<std::vector<Difference>, 3> differences_;
+  std::ptrdiff_t first_column_ = -1;  ///< of `columns_`
+  ColumnDifferences columns_{};
 };
 
 }  // namespace

@@ -22,6 +22,12 @@ struct Crossing {
   /// That axis's velocity at the two ends of the low face, and of the high face.
   std::array<const double*, 2> low;
   std::array<const double*, 2> high;
+
+  /// Four times the net flux out of cell i, whose own value is v.
+  [[nodiscard]] double outflow(std::ptrdiff_t i, double v) const {
+    return (high[0][i] + high[1][i]) * (beside[1][i] + v) -
+           (low[0][i] + low[1][i]) * (beside[0][i] + v);
+  }
 };
 
 /// The terms of one component, each at the first cell of a run.
@@ -39,12 +45,8 @@ SONODROP_WIDE_VECTORS void combine(const Terms& terms, std::array<double, 2> his
 #pragma omp simd
   for (std::ptrdiff_t i = 0; i < length; ++i) {
     const double v = t.v[i];
-    const auto outflow = [&](const Crossing& c) {
-      return (c.high[0][i] + c.high[1][i]) * (c.beside[1][i] + v) -
-             (c.low[0][i] + c.low[1][i]) * (c.beside[0][i] + v);
-    };
     const double flux = square(t.along[1][i] + v) - square(t.along[0][i] + v) +
-                        outflow(t.across[0]) + outflow(t.across[1]);
+                        t.across[0].outflow(i, v) + t.across[1].outflow(i, v);
     force[i] = history[0] * t.current[i] + history[1] * t.previous[i] - advection * flux;
   }
 }

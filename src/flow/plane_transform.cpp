@@ -45,40 +45,52 @@ PlaneTransform::PlaneTransform(int nx, int ny, std::ptrdiff_t row_stride)
       rows_(ny / 2 + 1),
       pair_pitch_(padded_pitch(pairs_)),
       split_pitch_(padded_pitch(2 * pairs_)),
+      staged_(nx % 2 == 1),
       first_(2 * std::max(ny * pair_pitch_, rows_ * split_pitch_)),
       second_(first_.size()),
-      forward_y_(FFTW_FORWARD, ny, pairs_, first_.data(), {pair_pitch_, 1}, second_.data(),
+      forward_y_(FFTW_FORWARD, ny, pairs_, first_.data(), cell_strides(), second_.data(),
                  {pair_pitch_, 1}),
       forward_x_(FFTW_FORWARD, nx, rows_, first_.data(), {1, split_pitch_}, second_.data(),
                  {1, nx}),
       backward_x_(FFTW_BACKWARD, nx, rows_, second_.data(), {1, nx}, first_.data(),
                   {1, split_pitch_}),
       backward_y_(FFTW_BACKWARD, ny, pairs_, second_.data(), {pair_pitch_, 1}, first_.data(),
-                  {pair_pitch_, 1}) {}
+                  cell_strides()) {}
 
-void PlaneTransform::forward(const double* cells, double* spectrum) {
-  for (int j = 0; j < ny_; ++j) {
+FftPlan::Strides PlaneTransform::cell_strides() const {
+  return {staged_ ? pair_pitch_ : static_cast<int>(row_stride_ / 2), 1};
+}
+
+/// The rows of cells are fetched two at a time, one pair for each row of the spectrum.
+[[gnu::always_inline]] inline void PlaneTransform::prefetch_part(const double* cells,
+                                                                 int row) const {
+  if (2 * row < ny_) prefetch(cells + 2 * row * row_stride_, 2 * row_stride_);
+}
+
+void PlaneTransform::forward(double* cells, double* spectrum, const double* next) {
+  for (int j = 0; staged_ && j < ny_; ++j) {
     double* row = &first_[2 * j * pair_pitch_];
-    row[2 * pairs_ - 1] = 0;
-    std::copy_n(cells + j * row_stride_, nx_, row);
+    *std::copy_n(cells + j * row_stride_, nx_, row) = 0;
   }
-  forward_y_(first_.data(), second_.data());
+  forward_y_(staged_ ? first_.data() : cells, second_.data());
   for (int j = 0; j < rows_; ++j) {
+    prefetch_part(next, j);
     separate(&second_[2 * j * pair_pitch_], &second_[2 * ((ny_ - j) % ny_) * pair_pitch_], pairs_,
              &first_[2 * j * split_pitch_]);
   }
   forward_x_(first_.data(), spectrum);
 }
 
-void PlaneTransform::backward(double* spectrum, double* cells) {
+void PlaneTransform::backward(double* spectrum, double* cells, const double* next) {
   backward_x_(spectrum, first_.data());
   for (int j = 0; j < rows_; ++j) {
+    prefetch_part(next, j);
     double* row = &first_[2 * j * split_pitch_];
     std::fill(row + 2 * nx_, row + 4 * pairs_, 0.0);
     join(row, pairs_, &second_[2 * j * pair_pitch_], &second_[2 * ((ny_ - j) % ny_) * pair_pitch_]);
   }
-  backward_y_(second_.data(), first_.data());
-  for (int j = 0; j < ny_; ++j) {
+  backward_y_(second_.data(), staged_ ? first_.data() : cells);
+  for (int j = 0; staged_ && j < ny_; ++j) {
     std::copy_n(&first_[2 * j * pair_pitch_], nx_, cells + j * row_stride_);
   }
 }

@@ -24,10 +24,14 @@ class PlaneTransform {
   [[nodiscard]] std::ptrdiff_t modes() const { return static_cast<std::ptrdiff_t>(nx_) * rows_; }
 
   // The cells and the spectrum may overlap. The spectrum must start on a cache line.
-  void forward(const double* cells, double* spectrum);
-  void backward(double* spectrum, double* cells);
+  // Both are overwritten. The cells at `next` are fetched into the cache meanwhile.
+  void forward(double* cells, double* spectrum, const double* next);
+  void backward(double* spectrum, double* cells, const double* next);
 
  private:
+  [[nodiscard]] FftPlan::Strides cell_strides() const;
+  void prefetch_part(const double* cells, int row) const;
+
   int nx_;
   int ny_;
   std::ptrdiff_t row_stride_;
@@ -35,6 +39,7 @@ class PlaneTransform {
   int rows_;         ///< of the spectrum
   int pair_pitch_;   ///< complex numbers from one row of pairs to the next
   int split_pitch_;  ///< the same once they are separated
+  bool staged_;      ///< rows of odd length are copied, to make them whole complex numbers
   AlignedDoubles first_;
   AlignedDoubles second_;
   FftPlan forward_y_;

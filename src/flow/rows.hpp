@@ -16,6 +16,13 @@
 
 namespace sonodrop {
 
+inline constexpr std::ptrdiff_t kLineDoubles = kCacheLineBytes / sizeof(double);
+
+/// Asks for values to be brought into the second-level cache.
+[[gnu::always_inline]] inline void prefetch(const double* values, std::ptrdiff_t count) {
+  for (std::ptrdiff_t i = 0; i < count; i += kLineDoubles) __builtin_prefetch(values + i, 0, 2);
+}
+
 /// Calls `visit(j, k)` for each row of a box, in storage order.
 template <class Visit>
 void for_each_row(const IndexBox& box, Visit visit) {

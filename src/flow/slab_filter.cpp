@@ -3,59 +3,69 @@
 #include <algorithm>
 #include <limits>
 
+#include "rows.hpp"
+
 namespace sonodrop {
 namespace {
 
-constexpr std::ptrdiff_t kLineDoubles = kCacheLineBytes / sizeof(double);
 constexpr std::ptrdiff_t kBlockDoubles = 2 * SlabFilter::kColumns;
-constexpr FftPlan::Strides kColumnStrides{SlabFilter::kRowDoubles / 2, 1};
+constexpr int kRowPitch = padded_pitch(SlabFilter::kColumns);
 
-std::ptrdiff_t whole_lines(std::ptrdiff_t doubles) {
-  return (doubles + kLineDoubles - 1) / kLineDoubles * kLineDoubles;
+/// The doubles in one plane of every field, for a share of `size`.
+std::ptrdiff_t parcel_pitch(std::ptrdiff_t size, int fields) {
+  return size == 0 ? 0 : fields * size + kLineDoubles;
 }
 
 }  // namespace
 
+std::vector<SlabFilter::Share> SlabFilter::share_out(std::ptrdiff_t modes, int ranks) {
+  const std::ptrdiff_t blocks = (modes + kColumns - 1) / kColumns;
+  const auto start = [&](int rank) { return blocks * rank / ranks * kBlockDoubles; };
+  std::vector<Share> shares(ranks);
+  for (int rank = 0; rank < ranks; ++rank) {
+    shares[rank] = {start(rank), start(rank + 1) - start(rank)};
+  }
+  return shares;
+}
+
+/// An odd number of cache lines, so that the planes do not compete for places in the cache.
+std::ptrdiff_t SlabFilter::choose_pitch() const {
+  if (!in_place_) return parcel_pitch(shares_[grid_.comm().rank()].size, grid_.dimension());
+  return ((grid_.stride(2) / kLineDoubles - 1) | 1) * kLineDoubles;
+}
+
 SlabFilter::SlabFilter(const Grid& grid)
     : grid_(grid),
-      planes_(grid.owned().size(2)),
       plane_(grid.cells()[0], grid.cells()[1], grid.stride(1)),
-      columns_(static_cast<std::size_t>(grid.cells()[2]) * kRowDoubles),
-      rows_{columns_, columns_, columns_},
-      forward_z_(FFTW_FORWARD, grid.cells()[2], kColumns, columns_.data(), kColumnStrides,
-                 rows_[0].data(), kColumnStrides),
-      backward_z_(FFTW_BACKWARD, grid.cells()[2], kColumns, rows_[0].data(), kColumnStrides,
-                  columns_.data(), kColumnStrides) {
+      shares_(share_out(plane_.modes(), grid.comm().size())),
+      in_place_(shares_.size() == 1 && shares_[0].size + 2 * kLineDoubles <= grid.stride(2)),
+      pitch_(choose_pitch()),
+      rows_{AlignedDoubles(2 * kRowPitch * grid.cells()[2]), rows_[0], rows_[0]},
+      forward_z_(FFTW_FORWARD, grid.cells()[2], kColumns, rows_[1].data(),
+                 {static_cast<int>(pitch_ / 2), 1}, rows_[0].data(), {kRowPitch, 1}),
+      backward_z_(FFTW_BACKWARD, grid.cells()[2], kColumns, rows_[0].data(), {kRowPitch, 1},
+                  rows_[1].data(), {static_cast<int>(pitch_ / 2), 1}) {
+  if (in_place_) return;
   const Communicator& comm = grid.comm();
-  const std::ptrdiff_t doubles = 2 * plane_.modes();
-  const std::ptrdiff_t blocks = (doubles + kBlockDoubles - 1) / kBlockDoubles;
-  const auto start = [&](int rank) {
-    return std::min(doubles, blocks * rank / comm.size() * kBlockDoubles);
-  };
-  for (int rank = 0; rank < comm.size(); ++rank) {
-    shares_.push_back({start(rank), start(rank + 1) - start(rank)});
-  }
-  for (auto* list :
-       {&outgoing_counts_, &outgoing_offsets_, &incoming_counts_, &incoming_offsets_}) {
-    list->resize(comm.size());
-  }
-  for (int field = 0; field < 3; ++field) {
-    spectra_[field].resize(planes_);
-    pieces_[field].resize(grid.cells()[2]);
-  }
+  const std::vector<int>& cuts = grid.cuts()[2];
   comm.together([&] {
-    const std::ptrdiff_t fields = grid.dimension();
-    const std::ptrdiff_t mine = shares_[comm.rank()].size;
-    const std::ptrdiff_t sent = fields * planes_ * (doubles - mine);
-    const std::ptrdiff_t received = fields * (grid.cells()[2] - planes_) * mine;
-    if (std::max(sent, received) > std::numeric_limits<int>::max()) {
+    const auto to_count = [](std::ptrdiff_t doubles) {
+      if (doubles <= std::numeric_limits<int>::max()) return static_cast<int>(doubles);
       throw RunError("a slab of the grid is too large for MPI; use more ranks");
+    };
+    std::ptrdiff_t sent = 0;
+    for (int rank = 0; rank < comm.size(); ++rank) {
+      const bool other = rank != comm.rank();
+      const std::ptrdiff_t pitch = parcel_pitch(shares_[rank].size, grid.dimension());
+      outgoing_offsets_.push_back(to_count(sent));
+      outgoing_counts_.push_back(other ? to_count(grid.owned().size(2) * pitch) : 0);
+      sent += outgoing_counts_.back();
+      column_offsets_.push_back(to_count(cuts[rank] * pitch_));
+      column_counts_.push_back(other ? to_count((cuts[rank + 1] - cuts[rank]) * pitch_) : 0);
     }
+    spectrum_.resize(shares_.back().begin + shares_.back().size);
     outgoing_.resize(sent);
-    incoming_.resize(received);
-    if (doubles + kLineDoubles > grid.stride(2)) {
-      spill_.resize(fields * planes_ * whole_lines(doubles));
-    }
+    columns_.resize(grid.cells()[2] * pitch_);
   });
 }
 
@@ -64,109 +74,82 @@ double SlabFilter::gain() const {
   return PlaneTransform::kGain * cells[0] * cells[1] * cells[2];
 }
 
-/// Messages hold their parts by field, then by plane.
-void SlabFilter::lay_out(std::span<Field* const> fields) {
-  const int count = static_cast<int>(fields.size());
-  const int me = grid_.comm().rank();
-  const std::vector<int>& cuts = grid_.cuts()[2];
-  const Share& mine = shares_[me];
-  int sent = 0;
-  int received = 0;
-  for (int rank = 0; rank < grid_.comm().size(); ++rank) {
-    if (rank == me) continue;
-    outgoing_offsets_[rank] = sent;
-    outgoing_counts_[rank] = static_cast<int>(count * planes_ * shares_[rank].size);
-    sent += outgoing_counts_[rank];
-    incoming_offsets_[rank] = received;
-    for (int field = 0; field < count; ++field) {
-      for (int k = cuts[rank]; k < cuts[rank + 1]; ++k) {
-        pieces_[field][k] = incoming_.data() + received;
-        received += static_cast<int>(mine.size);
-      }
-    }
-    incoming_counts_[rank] = received - incoming_offsets_[rank];
-  }
-  for (int field = 0; field < count; ++field) {
-    for (int plane = 0; plane < planes_; ++plane) {
-      spectra_[field][plane] =
-          spill_.empty()
-              ? fields[field]->data() + whole_lines((Grid::kGhostWidth + plane) * grid_.stride(2))
-              : spill_.data() + (field * planes_ + plane) * whole_lines(2 * plane_.modes());
-      pieces_[field][cuts[me] + plane] = spectra_[field][plane] + mine.begin;
-    }
-  }
+/// In place, a spectrum ends before the next plane starts. So planes go forward in ascending
+/// order and back in descending order.
+double* SlabFilter::spectrum(std::span<Field* const> fields, int field, int plane) {
+  if (!in_place_) return spectrum_.data();
+  const std::ptrdiff_t first = Grid::kGhostWidth * grid_.stride(2) / kLineDoubles * kLineDoubles;
+  return fields[field]->data() + first + plane * pitch_;
 }
 
-double* SlabFilter::outgoing(int rank, int field, int plane) {
-  return outgoing_.data() + outgoing_offsets_[rank] +
-         (field * planes_ + plane) * shares_[rank].size;
+/// Where a rank's share of an owned plane waits.
+double* SlabFilter::parcel(int rank, int field, int plane) {
+  const std::ptrdiff_t size = shares_[rank].size;
+  double* first = rank == grid_.comm().rank() ? columns_.data() + column_offsets_[rank]
+                                              : outgoing_.data() + outgoing_offsets_[rank];
+  return first + plane * parcel_pitch(size, grid_.dimension()) + field * size;
 }
 
 void SlabFilter::transpose(bool forward) {
   if (grid_.comm().size() == 1) return;
   const int result =
       forward ? MPI_Alltoallv(outgoing_.data(), outgoing_counts_.data(), outgoing_offsets_.data(),
-                              MPI_DOUBLE, incoming_.data(), incoming_counts_.data(),
-                              incoming_offsets_.data(), MPI_DOUBLE, grid_.comm().handle())
-              : MPI_Alltoallv(incoming_.data(), incoming_counts_.data(), incoming_offsets_.data(),
+                              MPI_DOUBLE, columns_.data(), column_counts_.data(),
+                              column_offsets_.data(), MPI_DOUBLE, grid_.comm().handle())
+              : MPI_Alltoallv(columns_.data(), column_counts_.data(), column_offsets_.data(),
                               MPI_DOUBLE, outgoing_.data(), outgoing_counts_.data(),
                               outgoing_offsets_.data(), MPI_DOUBLE, grid_.comm().handle());
   check_mpi(result, "MPI_Alltoallv");
 }
 
-void SlabFilter::filter_columns(int fields, const Operation& operation) {
+void SlabFilter::filter_columns(std::span<double* const> fields, const Operation& operation) {
   const Share& mine = shares_[grid_.comm().rank()];
-  const int nz = grid_.cells()[2];
-  for (int absent = fields; absent < 3; ++absent) std::ranges::fill(rows_[absent], 0.0);
+  for (std::size_t absent = fields.size(); absent < 3; ++absent) {
+    std::ranges::fill(rows_[absent], 0.0);
+  }
   for (std::ptrdiff_t offset = 0; offset < mine.size; offset += kBlockDoubles) {
-    const std::ptrdiff_t width = std::min(kBlockDoubles, mine.size - offset);
-    for (int field = 0; field < fields; ++field) {
-      if (width < kBlockDoubles) std::ranges::fill(columns_, 0.0);
-      for (int k = 0; k < nz; ++k) {
-        std::copy_n(pieces_[field][k] + offset, width, &columns_[k * kRowDoubles]);
-      }
-      forward_z_(columns_.data(), rows_[field].data());
+    for (std::size_t f = 0; f < fields.size(); ++f) forward_z_(fields[f] + offset, rows_[f].data());
+    const std::ptrdiff_t next = std::min(offset + kBlockDoubles, mine.size - kBlockDoubles);
+    for (int k = 0; k < grid_.cells()[2]; ++k) {
+      // The processor cannot foresee a walk along z, so the next block is fetched meanwhile.
+      for (const double* field : fields) prefetch(field + k * pitch_ + next, kBlockDoubles);
+      const std::ptrdiff_t row = 2 * kRowPitch * k;
+      operation((mine.begin + offset) / 2, k, {&rows_[0][row], &rows_[1][row], &rows_[2][row]});
     }
-    operation((mine.begin + offset) / 2, {rows_[0].data(), rows_[1].data(), rows_[2].data()});
-    for (int field = 0; field < fields; ++field) {
-      backward_z_(rows_[field].data(), columns_.data());
-      for (int k = 0; k < nz; ++k) {
-        std::copy_n(&columns_[k * kRowDoubles], width, pieces_[field][k] + offset);
-      }
-    }
+    for (std::size_t f = 0; f < fields.size(); ++f)
+      backward_z_(rows_[f].data(), fields[f] + offset);
   }
 }
 
 void SlabFilter::apply(std::span<Field* const> fields, const Operation& operation) {
   const int count = static_cast<int>(fields.size());
-  const Communicator& comm = grid_.comm();
+  const int planes = grid_.owned().size(2);
+  const int receivers = in_place_ ? 0 : grid_.comm().size();
   const auto cells = [&](int field, int plane) {
     return fields[field]->data() + grid_.index(0, 0, grid_.owned().begin[2] + plane);
   };
-  lay_out(fields);
+  std::array<double*, 3> columns{};
   for (int field = 0; field < count; ++field) {
-    for (int plane = 0; plane < planes_; ++plane) {
-      double* spectrum = spectra_[field][plane];
-      plane_.forward(cells(field, plane), spectrum);
-      for (int rank = 0; rank < comm.size(); ++rank) {
-        if (rank == comm.rank()) continue;
-        std::copy_n(spectrum + shares_[rank].begin, shares_[rank].size,
-                    outgoing(rank, field, plane));
+    columns[field] = in_place_ ? spectrum(fields, field, 0)
+                               : columns_.data() + field * shares_[grid_.comm().rank()].size;
+    for (int plane = 0; plane < planes; ++plane) {
+      double* modes = spectrum(fields, field, plane);
+      plane_.forward(cells(field, plane), modes, cells(field, plane + 1));
+      for (int rank = 0; rank < receivers; ++rank) {
+        std::copy_n(modes + shares_[rank].begin, shares_[rank].size, parcel(rank, field, plane));
       }
     }
   }
   transpose(true);
-  filter_columns(count, operation);
+  filter_columns(std::span(columns).first(count), operation);
   transpose(false);
-  for (int field = 0; field < count; ++field) {
-    for (int plane = 0; plane < planes_; ++plane) {
-      double* spectrum = spectra_[field][plane];
-      for (int rank = 0; rank < comm.size(); ++rank) {
-        if (rank == comm.rank()) continue;
-        std::copy_n(outgoing(rank, field, plane), shares_[rank].size,
-                    spectrum + shares_[rank].begin);
+  for (int field = count - 1; field >= 0; --field) {
+    for (int plane = planes - 1; plane >= 0; --plane) {
+      double* modes = spectrum(fields, field, plane);
+      for (int rank = 0; rank < receivers; ++rank) {
+        std::copy_n(parcel(rank, field, plane), shares_[rank].size, modes + shares_[rank].begin);
       }
-      plane_.backward(spectrum, cells(field, plane));
+      plane_.backward(modes, cells(field, plane), cells(field, plane - 1));
     }
   }
 }

@@ -12,18 +12,19 @@
 namespace sonodrop {
 
 /// Applies an operation in Fourier space to fields on slabs along z, in three passes over memory:
-/// planes forward; columns along z forward, changed and back; planes back. A plane's spectrum
-/// replaces the plane in its field. For the middle pass, the ranks share out a plane's modes.
+/// planes forward; columns along z forward, changed and back; planes back. On one rank, a plane's
+/// spectrum replaces the plane in its field. Several ranks share out a plane's modes for the
+/// middle pass, which takes one all-to-all exchange each way.
 class SlabFilter {
  public:
   /// The columns along z that are in cache together.
   static constexpr int kColumns = 32;
 
-  /// The spectra of those columns, by field. Row kz has one complex number for each column, and
-  /// starts at double `kz * kRowDoubles`. Column c is mode `first + c` of a plane, whose
-  /// wavenumbers are (mode % nx, mode / nx). Absent fields and columns start as zeros.
-  using Operation = std::function<void(std::ptrdiff_t first, const std::array<double*, 3>& rows)>;
-  static constexpr int kRowDoubles = 2 * padded_pitch(kColumns);
+  /// Changes one row of each field's spectrum: a complex number for each column, at wavenumber kz.
+  /// Column c is mode `first + c` of a plane, whose wavenumbers are (mode % nx, mode / nx).
+  /// Absent fields hold zeros, and columns past a plane's last mode are ignored.
+  using Operation =
+      std::function<void(std::ptrdiff_t first, int kz, const std::array<double*, 3>& rows)>;
 
   explicit SlabFilter(const Grid& grid);
 
@@ -40,24 +41,24 @@ class SlabFilter {
     std::ptrdiff_t size;
   };
 
-  void lay_out(std::span<Field* const> fields);
-  [[nodiscard]] double* outgoing(int rank, int field, int plane);
+  static std::vector<Share> share_out(std::ptrdiff_t modes, int ranks);
+  [[nodiscard]] std::ptrdiff_t choose_pitch() const;
+  [[nodiscard]] double* spectrum(std::span<Field* const> fields, int field, int plane);
+  [[nodiscard]] double* parcel(int rank, int field, int plane);
   void transpose(bool forward);
-  void filter_columns(int fields, const Operation& operation);
+  void filter_columns(std::span<double* const> fields, const Operation& operation);
 
   const Grid& grid_;
-  int planes_;  ///< owned
   PlaneTransform plane_;
-  std::vector<Share> shares_;
+  std::vector<Share> shares_;  ///< by rank
+  bool in_place_;
+  std::ptrdiff_t pitch_;  ///< doubles from one plane to the next in the middle pass
 
-  AlignedDoubles spill_;  ///< for spectra that are larger than their planes, as in two dimensions
+  AlignedDoubles spectrum_;  ///< of one plane, on its way to or from the ranks
   AlignedDoubles outgoing_;  ///< the other ranks' shares of the owned planes
-  AlignedDoubles incoming_;  ///< this rank's share of the other planes
-  std::vector<int> outgoing_counts_, outgoing_offsets_, incoming_counts_, incoming_offsets_;
-  std::array<std::vector<double*>, 3> spectra_;  ///< by field and owned plane
-  std::array<std::vector<double*>, 3> pieces_;   ///< this rank's share, by field and plane
+  AlignedDoubles columns_;   ///< this rank's share of every plane
+  std::vector<int> outgoing_counts_, outgoing_offsets_, column_counts_, column_offsets_;
 
-  AlignedDoubles columns_;
   std::array<AlignedDoubles, 3> rows_;
   FftPlan forward_z_;
   FftPlan backward_z_;
