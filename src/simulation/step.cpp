@@ -180,17 +180,19 @@ void Simulation::Implementation::move_centres(Trial& trial) const {
   const std::vector<Vec3> stiffness = share_out(comm_, count, [&](std::size_t i) {
     return trap_.stiffness_density(setup_.droplets[i], trial.droplets[i].centre[0]);
   });
-  // Damping must err high. Flattening and tangential traction can each strengthen the trap, and a
-  // cluster moves more easily than one of its droplets.
-  const double margin = 2 * std::sqrt(static_cast<double>(count));
+  // Damping must not fall far short. A cluster moves more easily than one of its droplets, and both
+  // tangential traction and flattening strengthen the trap.
+  const bool is_outer = setup_.sound && setup_.sound->traction == TractionModel::outer;
+  const double margin = (is_outer ? 2 : 1) * std::sqrt(static_cast<double>(count));
   std::vector<CentreBalance> balances;
   balances.reserve(count);
   for (std::size_t i = 0; i < count; ++i) {
     const Vec3 coasting =
         rate_towards(trial.droplets[i].centre[0], droplets_[i].centre, trial.weights);
+    const ShapeMeasures& shape = droplets_[i].measures;
     balances.push_back({trial.motion[i].velocity - coasting,
                         translation_mobility(setup_, setup_.droplets[i].radius, trial.weights.tau),
-                        margin * droplets_[i].measures.volume * stiffness[i]});
+                        margin * shape.outer_radius / shape.inner_radius * shape.volume * stiffness[i]});
   }
 
   const std::vector<Vec3> corrections =
