@@ -181,8 +181,15 @@ class CommandLine {
   SweepOptions sweep_;
 };
 
+/// Signals must be caught before MPI starts, and so before the words are parsed.
+bool may_simulate(const Words& words) {
+  const auto has = [&](const char* word) { return std::ranges::count(words, word) > 0; };
+  if (words.empty() || has("--count") || has("--collect")) return false;
+  return words[0] == "run" || words[0] == "sweep";
+}
+
 int execute(const Words& words) {
-  if (!words.empty() && (words[0] == "run" || words[0] == "sweep")) catch_stop_signals();
+  if (may_simulate(words)) catch_stop_signals();
   Session session;
   const std::optional<Failure> failure = session.attempt([&] {
     CommandLine(session).execute(words);

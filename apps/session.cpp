@@ -111,7 +111,12 @@ void Session::start_petsc(const std::vector<std::string>& options) {
     prefer_quick_start();
     start_mpi();
   }
-  petsc_ = std::make_unique<PetscSession>(options);
+  try {
+    petsc_ = std::make_unique<PetscSession>(options);
+  } catch (const RunError& error) {
+    if (options.empty()) throw;
+    throw InputError(fmt::format("the options after -- were refused: {}", error.what()));
+  }
 }
 
 void Session::warn_of_unused_options() {

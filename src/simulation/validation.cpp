@@ -6,8 +6,10 @@
 #include <cmath>
 #include <limits>
 #include <numbers>
+#include <set>
 
 #include "placement_crowd.hpp"
+#include "shape_upkeep.hpp"
 #include "sonodrop/acoustics/incident.hpp"
 #include "sonodrop/core/error.hpp"
 #include "sonodrop/flow/planning.hpp"
@@ -168,6 +170,22 @@ void require_on_grid(const std::string& key, const Droplet& droplet, const Domai
   }
 }
 
+/// A shape that would end the run at its first step is refused before it.
+void require_resolved_shapes(const Case& setup) {
+  AngularGridCache grids;
+  std::set<std::pair<double, double>> seen;
+  for (std::size_t index = 0; index < setup.droplets.size(); ++index) {
+    const Droplet& droplet = setup.droplets[index];
+    if (droplet.aspect_ratio == 1 || !seen.emplace(droplet.radius, droplet.aspect_ratio).second) {
+      continue;
+    }
+    const SettledShape start = initial_shape(setup, droplet, grids);
+    if (const auto fault = shape_fault(setup, start.shape, start.measures)) {
+      throw InputError(droplet_key(index) + ".aspect_ratio", "the droplet " + *fault);
+    }
+  }
+}
+
 void require_planar(const Case& setup) {
   const auto in_plane = [](const std::string& key, const Vec3& value) {
     if (value.y != 0) throw InputError(key, "y must be 0, as a planar case is in the x-z plane");
@@ -254,6 +272,7 @@ void validate(const Case& setup) {
   }
   if (setup.domain.dimension == 2) require_planar(setup);
   require_apart(setup.droplets, setup.domain);
+  require_resolved_shapes(setup);
   validate_schedule(setup.time, setup.output);
 }
 

@@ -2,7 +2,6 @@
 
 import csv
 import json
-import math
 import re
 
 import pytest
@@ -103,8 +102,8 @@ def test_check_warns_once_and_stays_short(sonodrop, small_case):
 def test_forces_samples_the_meridian(sonodrop, repository, tmp_path, scattering, tolerance):
     table = read_table(repository, "spheroid_traction.csv")
     results = ("theta", "outer_normal", "outer_tangential", "jump_normal")
-    flattest = max(table, key=lambda row: row["aspect_ratio"])
-    rows = [row for row in table if all(row[k] == flattest[k] for k in row if k not in results)]
+    chosen = next(row for row in table if row["aspect_ratio"] == 1.2)
+    rows = [row for row in table if all(row[k] == chosen[k] for k in row if k not in results)]
     case = write_acoustic_case(tmp_path / "case.toml", rows[:1])
     output = sonodrop("forces", case, "--profile", len(rows), "--set", "sound.traction=outer",
                       "--set", f"sound.scattering={scattering}").stdout
@@ -122,4 +121,4 @@ def test_forces_on_a_group(sonodrop, repository, tmp_path, ranks):
     output = sonodrop("forces", write_acoustic_case(tmp_path / "case.toml", rows), ranks=ranks)
     found = [part for droplet in json.loads(output.stdout)["droplets"] for part in droplet["force"]]
     expected = [row[f"force_{axis}"] for row in rows for axis in "xyz"]
-    assert found == pytest.approx(expected, abs=1e-3 * max(map(math.fabs, expected)))
+    assert found == pytest.approx(expected, abs=1e-3 * max(map(abs, expected)))

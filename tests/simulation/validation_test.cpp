@@ -38,8 +38,8 @@ void make_planar(Case& setup) {
   setup.domain.cells[1] = 1;
 }
 
-bool is_valid(const Case& setup) {
-  return !refuses([&] { validate(setup); }, {});
+bool overlaps(const Case& setup) {
+  return refuses([&] { validate(setup); }, {"overlaps"});
 }
 
 TEST(Validation, RefusesEachFaultByItsKey) {
@@ -54,6 +54,7 @@ TEST(Validation, RefusesEachFaultByItsKey) {
       {"droplet.0.radius: the grid has 1.4 ", [](Case& c) { c.droplets[0].radius = 1.4; }},
       {"droplet.0.radius: 4 m at 2e+06 Hz gives kR", [](Case& c) { c.sound->frequency = 2e6; }},
       {"droplet.0.aspect_ratio: ", [](Case& c) { c.droplets[0].aspect_ratio = 0; }},
+      {"droplet.0.aspect_ratio: the", [](Case& c) { c.droplets[0].aspect_ratio = 10; }},
       {"droplet.0.surface_tension: ", [](Case& c) { c.droplets[0].surface_tension = -1; }},
       {"droplet.0.position: ", [&](Case& c) { c.droplets[0].position.y = kNan; }},
       {"droplet.0.position: 2e+06 m", [](Case& c) { c.droplets[0].position.z = 2e6; }},
@@ -76,7 +77,7 @@ TEST(Validation, RefusesEachFaultByItsKey) {
       {"time.step: ", [](Case& c) { c.time.step = 0; }},
       {"output.fields_every: ", [](Case& c) { c.output.fields_every = 1e-9; }},
       {"output.checkpoint_keep: ", [](Case& c) { c.output.checkpoint_keep = 1; }}};
-  EXPECT_TRUE(is_valid(valid_case()));
+  EXPECT_NO_THROW(validate(valid_case()));
   for (const auto& [message, spoil] : faults) {
     Case setup = valid_case();
     spoil(setup);
@@ -87,7 +88,7 @@ TEST(Validation, RefusesEachFaultByItsKey) {
 TEST(Validation, PenaltyNeedsAHeavyDroplet) {
   Case setup = valid_case();
   setup.droplets[0].fluid.density = 900;
-  EXPECT_TRUE(is_valid(setup));
+  EXPECT_NO_THROW(validate(setup));
   setup.flow.inertia = Inertia::penalty;
   EXPECT_TRUE(refuses([&] { validate(setup); }, {"flow.inertia: ", "lighter"}));
 }
@@ -95,7 +96,7 @@ TEST(Validation, PenaltyNeedsAHeavyDroplet) {
 TEST(Validation, PlanarCasesStayInThePlane) {
   Case setup = valid_case();
   make_planar(setup);
-  EXPECT_TRUE(is_valid(setup));
+  EXPECT_NO_THROW(validate(setup));
   wave_of(setup).direction.y = 1;
   EXPECT_TRUE(refuses([&] { validate(setup); }, {"sound.wave.0.direction: ", "x-z"}));
   setup.droplets[0].position.y = 1;
@@ -119,7 +120,7 @@ TEST(Validation, FindsTheContactOfSpheroidsInAnyDirectionAndImage) {
     for (const double stretch : {0.9999, 1.0001}) {
       setup.droplets = {droplet_at(first, aspect_ratio),
                         droplet_at(first + stretch * contact + image, aspect_ratio)};
-      EXPECT_EQ(is_valid(setup), stretch > 1) << trial;
+      EXPECT_EQ(overlaps(setup), stretch < 1) << trial;
     }
   }
 }
@@ -130,7 +131,7 @@ TEST(Validation, FindsTheContactOfUnlikeSpheroids) {
   for (const Vec3& contact : {Vec3{0, 8 + 2, 0}, Vec3{0, 0, 1 + 16}}) {
     for (const double stretch : {0.9999, 1.0001}) {
       setup.droplets = {droplet_at({}, 8), droplet_at(stretch * contact, 0.125)};
-      EXPECT_EQ(is_valid(setup), stretch > 1);
+      EXPECT_EQ(overlaps(setup), stretch < 1);
     }
   }
 }
