@@ -41,7 +41,8 @@ def _render(figure: Figure) -> Image.Image:
     width, height = figure.get_size_inches()
     notes = NOTE_LINE_HEIGHT * sum(t.get_text().count("\n") + 1 for t in figure.texts)
     figure.set_layout_engine("none")
-    figure.subplots_adjust(0.7 / width, (0.55 + notes) / height, 1 - 1.0 / width, 1 - 0.6 / height)
+    figure.axes[0].set_position([0.7 / width, (0.55 + notes) / height,
+                                 1 - 1.6 / width, 1 - (1.05 + notes) / height])
     figure.set_dpi(100)
     figure.canvas.draw()
     return Image.fromarray(np.asarray(figure.canvas.buffer_rgba())).convert("RGB").quantize()

@@ -7,11 +7,17 @@ from typing import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
+from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 
 from .results import Snapshot
 from .section import Section, flow_section
+from .streamlines import Streamlines
 from .style import INK, Unit, new_figure, with_unit
+
+# Light enough at both ends for the streamlines to show.
+VORTICITY_COLOURS = LinearSegmentedColormap.from_list(
+    "vorticity", ["#3282bd", "#9cc9e2", "#ffffff", "#f7b292", "#d6523e"])
 
 
 def flow_figure(snapshot: Snapshot, droplet: int, notes: Sequence[str] = ()) -> Figure:
@@ -29,22 +35,21 @@ def flow_figure(snapshot: Snapshot, droplet: int, notes: Sequence[str] = ()) -> 
     return figure
 
 
-def draw_flow(axes: Axes, section: Section, density: float = 1.3) -> None:
+def draw_flow(axes: Axes, section: Section, lines: int = 30) -> None:
+    """About that many streamlines fit across the picture."""
     unit = Unit.fitting("m", section.half_size)
     x, z = section.x / unit.size, section.z / unit.size
     pad = (x[1] - x[0]) / 2
-    limit = float(np.abs(section.vorticity).max()) or 1.0
-    image = axes.imshow(section.vorticity, origin="lower", cmap="RdBu_r", vmin=-limit, vmax=limit,
-                        extent=(x[0] - pad, x[-1] + pad, z[0] - pad, z[-1] + pad),
-                        interpolation="bicubic")
+    rate = Unit.power_of_ten("s$^{-1}$", section.vorticity)
+    limit = float(np.abs(section.vorticity).max()) / rate.size or 1.0
+    image = axes.imshow(section.vorticity / rate.size, cmap=VORTICITY_COLOURS, vmin=-limit,
+                        vmax=limit, origin="lower", interpolation="bicubic",
+                        extent=(x[0] - pad, x[-1] + pad, z[0] - pad, z[-1] + pad))
     axes.figure.colorbar(image, cax=axes.inset_axes([1.03, 0, 0.04, 1]),
-                         label=r"vorticity $\omega_y$ (1/s)")
-    peak = section.peak_speed
-    if peak > 0:
-        axes.streamplot(x, z, section.u / peak, section.w / peak, color="#444444", linewidth=0.5,
-                        arrowsize=0.6, minlength=0.15,
-                        density=density * np.maximum(section.half_size / section.half_size.max(),
-                                                     0.3))
+                         label=rate.label(r"vorticity $\omega_y$"))
+    streamlines = Streamlines(x, z, section.u, section.w, max(np.ptp(x), np.ptp(z)) / lines)
+    streamlines.fill()
+    streamlines.draw(axes)
     axes.add_collection(PolyCollection([polygon / unit.size for polygon in section.outlines],
                                        facecolors="none", edgecolors=INK, linewidths=1.6, zorder=3))
     width, height = section.half_size / unit.size

@@ -14,16 +14,19 @@ from .style import BLUE, COLOURS, GREY, INK, Unit, new_figure, with_unit
 
 def history_figure(run: Run, snapshot: Snapshot | None) -> Figure:
     """A lone droplet also gets its cross-section in `snapshot`."""
+    notes = run.caveats() + [f"Warning: {text}." for text in run.summary.get("warnings", [])]
     if snapshot is None or run.history.count > 1:
-        figure = new_figure(7.2, 2.9, run.caveats())
+        figure = new_figure(7.2, 3.0, notes)
         panels = figure.subplots(1, 2)
     else:
-        figure = new_figure(10, 2.9, run.caveats())
+        figure = new_figure(10, 3.0, notes)
         panels = figure.subplots(1, 3)
         _draw_cross_section(panels[2], snapshot)
     _draw_height(panels[0], run)
-    _draw_series(panels[1], run.history.time, run.history.columns["x2"], run.theory("x2"))
-    panels[1].set_ylabel("deformation $x_2/R$")
+    x2, theory = run.history.columns["x2"], run.theory("x2")
+    unit = Unit.power_of_ten("", np.append(x2, theory))
+    _draw_series(panels[1], run.history.time, x2 / unit.size, [x / unit.size for x in theory])
+    panels[1].set_ylabel(unit.label("deformation $x_2/R$"))
     return figure
 
 
@@ -82,7 +85,8 @@ def _draw_series(axes: Axes, time: Array, values: Array, theory: list[float],
         axes.axhline(level, color=INK, linestyle="--", linewidth=0.9, label="_" if i else
                      "small-droplet theory" if alone else "theory for a lone droplet")
     axes.set_xlabel(unit.label("time"))
-    axes.legend()
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0, columnspacing=1,
+                ncol=3 if alone else 2)
 
 
 def _settles_early(time: Array, values: Array) -> bool:

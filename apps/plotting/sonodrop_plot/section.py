@@ -20,7 +20,7 @@ def outline(edges: Array, axis: int, level: float) -> Array:
     if np.ptp(heights) == 0:
         points = edges[:, 0]
     else:
-        crossing = (heights[:, 0] <= 0) & (heights[:, 1] > 0)
+        crossing = (heights[:, 0] > 0) != (heights[:, 1] > 0)
         start, end = edges[crossing, 0], edges[crossing, 1]
         low, high = heights[crossing].T
         points = start + (low / (low - high))[:, None] * (end - start)

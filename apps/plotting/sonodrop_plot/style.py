@@ -61,6 +61,14 @@ class Unit:
         power = math.floor((math.log10(largest) + 1) / 3)
         return cls(_PREFIXES[power] + name, 1000.0**power) if power in _PREFIXES else cls(name)
 
+    @classmethod
+    def power_of_ten(cls, name: str, values: ArrayLike) -> Unit:
+        """For a unit that takes no prefix."""
+        power = math.floor(math.log10(float(np.abs(values).max()) or 1))
+        if -2 <= power <= 2:
+            return cls(name)
+        return cls(f"$10^{{{power}}}$ {name}".rstrip(), 10.0**power)
+
     def label(self, quantity: str) -> str:
         return f"{quantity} ({self.name})" if self.name else quantity
 

@@ -1,0 +1,161 @@
+#!/usr/bin/python3
+"""Runs the cases of Sustiel and Grier's paper and draws its five result figures.
+
+Finished cases are kept, so the command goes on from where it was stopped.
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from typing import Callable
+
+HERE = Path(__file__).resolve().parent
+# The plotting package, in a checkout and in an installation.
+sys.path += [str(HERE.parents[1] / "apps/plotting"), str(HERE.parents[1] / "plotting")]
+sys.dont_write_bytecode = True
+
+from matplotlib.figure import Figure  # noqa: E402
+
+import drawing  # noqa: E402
+from sonodrop_plot.results import InputError, Run  # noqa: E402
+from sonodrop_plot.style import save, use_style, with_unit  # noqa: E402
+
+# The paper gives its amplitudes and its lower surface tensions only as ratios, or not at all. Its
+# strongest trap fixes 1.5 MPa; the rest continue its own factors of three and of two.
+TRAP_AMPLITUDES = [1.5e6 / 9, 1.5e6 / 3, 1.5e6]
+SURFACE_TENSIONS = [3.3e-3 / 2, 3.3e-3 / 4, 3.3e-3 / 8]
+# The first is too weak to hold the droplet.
+DRIVING_AMPLITUDES = [0.06e6, 0.12e6, 0.2e6, 0.35e6, 0.6e6, 1.0e6, 1.5e6]
+HEIGHTS = [-0.6e-6, -3.5e-6, -10.6e-6]
+ASPECT_RATIOS = [1.05, 1.2, 1.5]
+
+AMPLITUDE = "sound.wave.0.amplitude"
+
+
+class Program:
+    """sonodrop, writing below one folder."""
+
+    def __init__(self, path: str, launcher: list[str], output: Path) -> None:
+        self.path, self.launcher, self.output = path, launcher, output
+
+    def run(self, case: str, name: str, settings: dict[str, object]) -> Run:
+        """A run that fails is a result too, and is drawn with its message."""
+        folder = self.output / "runs" / name
+        print(f"  {name}", flush=True)
+        result = self._call([*self.launcher, self.path, "run", "--restart", f"--output={folder}"],
+                            case, settings)
+        summary = folder / "summary.json"
+        if result.returncode not in (0, 3) or not summary.exists():
+            raise InputError(f"{name}: {result.stderr.strip()}")
+        run = Run(folder)
+        if run.summary["status"] == "interrupted":
+            raise InputError(f"{name} was interrupted; give the same command to go on")
+        if run.summary["status"] == "failed":
+            print(f"    failed: {run.summary['failure']}")
+        return run
+
+    def levitate(self, case: str, amplitude: float, settings: dict[str, object]) -> Run:
+        """Runs for about ten of the trap's time constants, which grow as 1 / amplitude^2."""
+        name = "_".join([case, f"{amplitude / 1e3:.0f}kPa", *map(str, settings.values())])
+        end = (1.5e6 / amplitude)**2
+        return self.run(case, name, {AMPLITUDE: amplitude, "time.end": end, **settings})
+
+    def profile(self, settings: dict[str, object]) -> drawing.Profile:
+        result = self._call([self.path, "forces", "--profile=120"], "spheroid", settings)
+        if result.returncode != 0:
+            raise InputError(result.stderr.strip())
+        return list(json.loads(result.stdout)["droplets"][0]["profile"])
+
+    @staticmethod
+    def _call(command: list[str], case: str,
+              settings: dict[str, object]) -> subprocess.CompletedProcess[str]:
+        overrides = [f"--set={key}={value}" for key, value in settings.items()]
+        return subprocess.run([*command, str(HERE / f"{case}.toml"), *overrides],
+                              capture_output=True, encoding="utf-8", check=False)
+
+
+def sedimentation(program: Program) -> Figure:
+    return drawing.sedimentation(program.run("sedimenting", "sedimenting", {}))
+
+
+def traction(program: Program) -> Figure:
+    return drawing.traction({
+        (z, aspect_ratio): {
+            model: program.profile({"droplet.0.position": [0, 0, z], "sound.scattering": model,
+                                    "droplet.0.aspect_ratio": aspect_ratio})
+            for model in drawing.SCATTERING_COLOURS}
+        for z in HEIGHTS for aspect_ratio in ASPECT_RATIOS})
+
+
+def deformation(program: Program) -> Figure:
+    return drawing.deformation({
+        model: {amplitude: program.levitate("levitated", amplitude, {"sound.traction": model})
+                for amplitude in DRIVING_AMPLITUDES}
+        for model in ("outer", "jump")})
+
+
+def trap_strength(program: Program) -> Figure:
+    return drawing.streaming([
+        {with_unit(amplitude, "Pa"): program.levitate(case, amplitude, {"sound.traction": "outer"})
+         for amplitude in TRAP_AMPLITUDES}
+        for case in ("planar", "levitated")])
+
+
+def surface_tension(program: Program) -> Figure:
+    return drawing.streaming([
+        {f"σ = {1e3 * sigma:.3g} mN/m":
+         program.levitate(case, TRAP_AMPLITUDES[-1], {"droplet.0.surface_tension": sigma})
+         for sigma in SURFACE_TENSIONS}
+        for case in ("planar", "levitated")])
+
+
+FIGURES: list[Callable[[Program], Figure]] = [
+    sedimentation, traction, deformation, trap_strength, surface_tension]
+
+
+def find_sonodrop() -> str:
+    """The program of this checkout or this installation, or else the one on PATH."""
+    beside = [HERE / "../../build/bin/sonodrop", HERE / "../../../../bin/sonodrop"]
+    return next((str(path.resolve()) for path in beside if path.exists()), "sonodrop")
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--output", type=Path, default=Path("output/paper"), metavar="DIR")
+    parser.add_argument("--only", type=int, nargs="+", choices=range(1, len(FIGURES) + 1),
+                        help="draw these figures alone")
+    parser.add_argument("--format", choices=["png", "pdf", "svg"], default="png")
+    parser.add_argument("--launcher", type=shlex.split, default=[], metavar="COMMAND",
+                        help='starts each run, as in "mpirun -n 2"')
+    parser.add_argument("--sonodrop", default=find_sonodrop(), metavar="PROGRAM")
+    options = parser.parse_args()
+    if shutil.which(options.sonodrop) is None:
+        parser.error(f"cannot run {options.sonodrop}; build it, or name it with --sonodrop")
+
+    use_style()
+    program = Program(options.sonodrop, options.launcher, options.output)
+    try:
+        options.output.mkdir(parents=True, exist_ok=True)
+        for number, draw in enumerate(FIGURES, start=1):
+            if options.only is None or number in options.only:
+                print(f"figure {number}", flush=True)
+                path = options.output / f"{number}_{draw.__name__}.{options.format}"
+                save(draw(program), path)
+                print(f"wrote {path}")
+    except (InputError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("interrupted; give the same command to go on", file=sys.stderr)
+        return 130
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,211 @@
+"""`sonodrop plot` on real runs, and the geometry of its pictures on fields known exactly."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+from PIL import Image
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "apps/plotting"))
+
+from sonodrop_plot import command, flow, group, history, results, section, sweep  # noqa: E402
+from sonodrop_plot.streamlines import Streamlines  # noqa: E402
+from sonodrop_plot.style import Unit, with_unit  # noqa: E402
+
+SHORT = ["--set", "time.end=1 ms", "--set", "output.fields_every=0.5 ms"]
+
+
+def is_drawn(path):
+    with Image.open(path) as image:
+        return min(image.size) > 300 and len(image.convert("RGB").getcolors(1 << 24)) > 50
+
+
+@pytest.fixture
+def plot(capsys):
+    """The tool's entry point in this process, which spares each test an interpreter's start."""
+    def call(*arguments, status=0):
+        assert command.main([str(argument) for argument in arguments]) == status
+        return capsys.readouterr().err
+    return call
+
+
+@pytest.fixture
+def finished(sonodrop, small_case, tmp_path):
+    folder = tmp_path / "a $(b) & 'c' $x^$"
+    sonodrop("run", small_case, "--output", folder, *SHORT)
+    return folder
+
+
+def test_draws_a_run_past_an_interpreter_that_lacks_the_modules(sonodrop, finished, tmp_path):
+    bare = tmp_path / "bare/python3"
+    bare.parent.mkdir()
+    bare.write_text(f'#!/bin/sh\nexec "{sys.executable}" -I -S "$@"\n')
+    bare.chmod(0o755)
+    path = os.pathsep.join([str(bare.parent), str(Path(sys.executable).parent)])
+    sonodrop("plot", finished, "--animate", env={**os.environ, "PATH": path, "SONODROP_PYTHON": ""})
+    assert is_drawn(finished / "history.png") and is_drawn(finished / "flow.png")
+    with Image.open(finished / "animation.gif") as animation:
+        assert animation.n_frames == 3
+
+    for interpreter, cause in ((bare, "No module named"), (tmp_path / "none", "No such file")):
+        message = sonodrop.error("plot", finished, status=3,
+                                 env={**os.environ, "SONODROP_PYTHON": str(interpreter)})
+        assert "python3-matplotlib" in message and cause in message
+
+
+def test_a_moved_program_finds_its_package_beside_it(sonodrop, tmp_path):
+    program = tmp_path / "moved/bin/sonodrop"
+    program.parent.mkdir(parents=True)
+    shutil.copy(sonodrop.path, program)
+    alone = subprocess.run([program, "plot", tmp_path], capture_output=True, text=True)
+    assert alone.returncode == 3 and "plotting tool is missing" in alone.stderr
+    shutil.copytree(sonodrop.path.parents[1] / "share", tmp_path / "moved/share")
+    empty = subprocess.run([program, "plot", tmp_path], capture_output=True, text=True)
+    assert empty.returncode == 2 and empty.stderr.startswith(f"error: {tmp_path}: holds no results")
+
+
+def test_history_shows_the_run_beside_its_theory(finished):
+    run = results.Run(finished)
+    height_axes, shape_axes = history.history_figure(run, None).axes
+    droplet = json.loads((finished / "summary.json").read_text())["droplets"][0]
+    assert height_axes.get_ylabel() == "height $z$ (µm)"
+    simulated, theory = (line.get_ydata()[-1] for line in height_axes.lines)
+    assert simulated == pytest.approx(droplet["position"][2] * 1e6)
+    assert theory == pytest.approx(-0.15225, rel=1e-3)
+    assert [line.get_ydata()[-1] for line in shape_axes.lines] == [
+        pytest.approx(droplet["x2"] * 1e4), pytest.approx(-6.7, rel=1e-3)]
+    assert shape_axes.get_ylabel() == "deformation $x_2/R$ ($10^{-4}$)"
+
+
+def test_draws_a_killed_or_failed_run_and_says_so(plot, finished):
+    summary = json.loads((finished / "summary.json").read_text())
+    summary.update(status="failed", failure=r"too hard: $\nonsense$", flow=None)
+    (finished / "summary.json").write_text(json.dumps(summary))
+    assert "too hard" in results.Run(finished).caveats()[0]
+    plot(finished, "--format", "svg", "--time", "0")
+    assert "too hard" in (finished / "flow.svg").read_text()
+
+    steps = len(results.Run(finished).history.time)
+    (finished / "summary.json").unlink()
+    shutil.rmtree(finished / "snapshots")
+    table = finished / "droplets.csv"
+    table.write_bytes(table.read_bytes()[:-20])
+    assert "no snapshot" in plot(finished, "--output", finished / "pictures")
+    assert [path.name for path in (finished / "pictures").iterdir()] == ["history.png"]
+    run = results.Run(finished)
+    assert len(run.history.time) == steps - 1 and "killed" in run.caveats()[0]
+
+
+def test_refuses_what_it_cannot_draw_before_drawing(plot, finished, tmp_path):
+    assert "no such folder" in plot(tmp_path / "absent", status=2)
+    assert "not a folder" in plot(finished / "droplets.csv", status=2)
+    assert "--animat" in plot(finished, "--animat", status=2)
+    assert "droplets 0 to 0" in plot(finished, "--droplet", 1, status=2)
+    assert "finite" in plot(finished, "--time", "nan", status=2)
+    first, second, last = sorted((finished / "snapshots").iterdir())
+    first.unlink()
+    second.unlink()
+    assert "fields_every" in plot(finished, "--animate", status=2)
+    last.write_bytes(last.read_bytes()[:1000])
+    assert last.name in plot(finished, status=2)
+    (finished / "droplets.csv").write_text("a,b\n1,2\n")
+    assert "droplets.csv" in plot(finished, status=2)
+    (finished / "summary.json").write_text('{"format_version": 2}')
+    assert "newer" in plot(finished, status=2)
+    assert not list(finished.glob("*.png"))
+
+
+@pytest.mark.parametrize("size, cells", [('["24 um", "12 um", "12 um"]', "[32, 16, 16]"),
+                                         ('["24 um", "12 um"]', "[32, 16]")])
+def test_draws_a_pair_in_space_and_in_the_plane(sonodrop, plot, small_case, tmp_path, size, cells):
+    sonodrop("run", small_case, "--output", "pair", *SHORT, "--set", f"domain.size={size}",
+             "--set", f"domain.cells={cells}",
+             "--set", 'droplet.0.lattice={count = [2, 1, 1], spacing = "8 um"}')
+    plot(tmp_path / "pair", "--animate")
+    for name in ("history.png", "flow.png", "droplets.png", "animation.gif"):
+        assert is_drawn(tmp_path / "pair" / name)
+    outlines = section.flow_section(results.Run(tmp_path / "pair").snapshots[0], 1, 8).outlines
+    for polygon, centre in zip(outlines, ([-8e-6, 0], [0, 0]), strict=True):
+        assert np.hypot(*(polygon - centre).T) == pytest.approx(2e-6, rel=0.03)
+
+
+def test_section_is_centred_on_a_droplet_far_outside_the_periodic_box(tmp_path):
+    cells, corner, centre = np.array([48, 40, 32]), np.array([-3, 1, 2]), [101.3, -77.8, 50.1]
+    z, y, x = np.meshgrid(*(corner[a] + np.arange(cells[a]) + 0.5 for a in (2, 1, 0)),
+                          indexing="ij")
+
+    def field(x, y, z):
+        a, b, c = (2 * np.pi * q / n for q, n in zip((x, y, z), cells))
+        return np.stack([np.sin(a) + np.cos(b) + 0 * c, np.cos(a + c), np.sin(b + c) + 0 * a], -1)
+
+    octahedron = np.vstack([np.eye(3), -np.eye(3)]) * [4, 4, 2]
+    with h5py.File(tmp_path / "step.h5", "w") as file:
+        file.attrs.update(format_version=1, time=0, dimension=3, origin=corner, spacing=1)
+        file["fields/velocity"] = file["fields/vorticity"] = field(x, y, z)
+        file["droplets/position"], file["droplets/velocity"] = [centre], [[0.25, 0, -2]]
+        file["droplets/radius"] = [3.0]
+        file["surfaces/points"] = octahedron + centre
+        file["surfaces/elements"] = [[i, j, k] for i in (0, 3) for j in (1, 4) for k in (2, 5)]
+        file["surfaces/droplet"], file["surfaces/normal_traction"] = [0] * 6, [0.0] * 6
+    snapshot = results.Snapshot(tmp_path / "step.h5")
+    cut = section.flow_section(snapshot, 0, reach=6)
+    exact = field(centre[0] + cut.x[None, :], centre[1], centre[2] + cut.z[:, None])
+    assert cut.half_size.tolist() == [18, 16]
+    assert cut.u == pytest.approx(exact[..., 0] - 0.25, abs=4e-3)
+    assert cut.w == pytest.approx(exact[..., 2] + 2, abs=4e-3)
+    assert cut.vorticity == pytest.approx(exact[..., 1])
+    across, up = cut.outlines[0].T
+    assert (across @ np.roll(up, -1) - up @ np.roll(across, -1)) / 2 == pytest.approx(16)
+    assert flow.flow_figure(snapshot, 0).axes[0].get_xlabel() == "$x - x_c$ (m)"
+
+
+def test_streamlines_of_a_vortex_are_closed_circles_that_keep_apart():
+    x = np.linspace(-1, 1, 41)
+    vortex = Streamlines(x, x, *np.broadcast_arrays(-x[:, None], x), separation=0.1)
+    vortex.fill()
+    circles = [np.array(line) for line in vortex.lines if abs(line[0]) < 0.95]
+    for circle in circles:
+        assert circle[0] == circle[-1] and np.ptp(abs(circle)) < 5e-3
+        assert np.angle(circle[1:] / circle[:-1]).sum() == pytest.approx(2 * np.pi)
+    gaps = np.diff(sorted(abs(circle[0]) for circle in circles))
+    assert len(gaps) >= 6 and 0.09 < gaps.min() and gaps.max() < 0.15
+
+    still = Streamlines(x, x, np.zeros((41, 41)), np.zeros((41, 41)), separation=0.1)
+    still.fill()
+    assert not still.lines
+
+
+def test_sweep_shows_series_and_unfinished_cases(plot, tmp_path):
+    (tmp_path / "sweep.json").write_text(json.dumps({"format": 1, "cases": 4, "vary": [
+        {"key": "amplitude", "unit": "Pa"}, {"key": "model", "unit": ""}]}))
+    assert "--collect" in plot(tmp_path, status=2)
+    (tmp_path / "sweep.csv").write_text(
+        "case,amplitude,model,status,z,x2,dipole,quadrupole\n"
+        "0,2e6,$a^$,finished,-1e-6,0.1,0,1\n1,2e6,\"b,c\",failed,-3e-6,0.2,,\n"
+        "2,1e6,$a^$,finished,-4e-6,0.3,0,2\n3,1e6,\"b,c\",pending,,,,\n")
+    plot(tmp_path)
+    assert is_drawn(tmp_path / "sweep.png")
+    figure = sweep.sweep_figure(sweep.Sweep(tmp_path))
+    assert figure.axes[-1].get_xlabel() == "amplitude (MPa)"
+    _, _, joined, _, unfinished, _ = figure.axes[0].lines
+    assert joined.get_xydata() == pytest.approx(np.array([[1, -4], [2, -1]]))
+    assert unfinished.get_xydata()[0] == pytest.approx([2, -3])
+    assert "2 finished, 1 failed, 1 pending" in figure.texts[0].get_text()
+    assert "one run" in plot(tmp_path, "--animate", status=2)
+
+
+def test_units_keep_the_value():
+    quantities = ((-1.5225e-7, "m"), (2e6, "Hz"), (0, "s"), (2e-3, ""))
+    assert [with_unit(*pair) for pair in quantities] == ["−0.152 µm", "2 MHz", "0 s", "0.002"]
+    assert Unit.fitting("kg/m^3", 1e4) == Unit("kg/m^3") and Unit.fitting("m", 1e-40) == Unit("m")
+
+
+def test_neighbours_are_found_across_the_periodic_boundary():
+    positions = np.array([[-4.0, 0, 0], [4, 0, 0], [0, 3, 0]])
+    assert group.nearest_distances(positions, np.array([10, 10, 10])).tolist() == [2, 2, 5]
