@@ -55,8 +55,8 @@ Hdf5Handle create_file(const std::filesystem::path& path, const Communicator& co
   // The 1.8 format is the oldest whose attributes can hold a case of many droplets.
   check(H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18), "H5Pset_libver_bounds");
   if (comm.size() > 1) {
-    // HDF5 needs no shared file pointers. Open MPI's leave a semaphore or a lock file behind when
-    // a run is killed, and overrun a buffer on long paths.
+    // Open MPI insists on a shared file pointer, which HDF5 never uses. These two kinds leave
+    // things outside the folder when a run is killed, or overrun a buffer on a long path.
     if (::setenv("OMPI_MCA_sharedfp", "^sm,lockedfile", 0) != 0) throw RunError("out of memory");
     check(H5Pset_fapl_mpio(access, comm.handle(), MPI_INFO_NULL), "H5Pset_fapl_mpio");
   }

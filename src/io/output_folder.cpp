@@ -149,7 +149,8 @@ void OutputFolder::clear() const {
 void OutputFolder::remove_partial_files() const {
   for (const Series series : kAllSeries) {
     for (const NumberedFile& file : numbered_files(path_ / subfolder(series))) {
-      if (file.suffix.ends_with(kPartialExtension)) fs::remove(file.path);
+      // MPI-IO may have added side files, whose names go on after the extension.
+      if (file.suffix.find(kPartialExtension) != std::string::npos) fs::remove(file.path);
     }
   }
   for (fs::path file : {fields_index(), surfaces_index()}) fs::remove(file += kPartialExtension);

@@ -88,7 +88,7 @@ def assert_no_gap_or_repeat(folder):
     assert series == indexed(folder, "surfaces.xdmf") == sorted(set(series))
     assert [folder / name for _, name in series] == sorted((folder / "snapshots").iterdir())
     assert series[-1][0] == end["time"]
-    assert not list(folder.rglob("*.partial"))
+    assert not list(folder.rglob("*.partial*"))
 
 
 def assert_identical(folder, reference):

@@ -72,17 +72,17 @@ def assert_close(folder, reference, tolerance):
 def test_restart_survives_sigkill_at_any_moment(sonodrop, small_case, tmp_path, ranks, kills):
     """Every step writes a checkpoint and a snapshot, so most kills land in a write."""
     run = ["run", small_case, "--restart", *sets(
-        *PLANAR, *REPRODUCIBLE, 'time.step="1 us"', 'time.end="24 us"',
+        *PLANAR, *REPRODUCIBLE, 'time.step="1 us"', 'time.end="10 us"',
         'output.fields_every="1 us"', "output.checkpoint_steps=1")]
     sonodrop(*run, "--output", "whole", ranks=ranks)
     duration = summary(tmp_path / "whole")["wall_seconds"]
     chance = random.Random(ranks)
     folder = tmp_path / "killed"
     while kills > 0:
-        for _ in range(4):
+        for _ in range(5):
             with started(sonodrop, *run, "--output", folder, ranks=ranks) as process:
                 wait_for_line(process, "warning: ")  # of the coarse grid, before any writing
-                time.sleep(chance.uniform(0, duration / 3))
+                time.sleep(chance.uniform(0, duration / 2))
                 kill(process)
                 assert process.wait() != 2, process.stdout.read()
                 kills -= process.returncode != 0
@@ -146,7 +146,8 @@ class Finished:
         self.folder = sonodrop.folder / "out"
         self.copy = sonodrop.folder / "copy"
         self.restart = ["run", case, "--output", "out", "--restart",
-                        *sets(*PLANAR, *REPRODUCIBLE, *FIXED, "output.checkpoint_steps=4")]
+                        *sets(*PLANAR, *REPRODUCIBLE, *FIXED, "output.checkpoint_steps=4",
+                              "droplet.0.position=[0, 0, -1e-6]")]
         assert "starts from the beginning" in sonodrop(*self.restart).stdout
         assert [step_of(path) for path in checkpoints(self.folder)] == [8, 12]
         shutil.copytree(self.folder, self.copy)
