@@ -21,4 +21,5 @@ sonodrop_compile_options(sonodrop)
 # These spend their time in the compiler, not in a run.
 set_source_files_properties(main.cpp sweep_table.cpp PROPERTIES COMPILE_OPTIONS -O1)
 
+add_subdirectory(benchmark)
 add_subdirectory(plotting)

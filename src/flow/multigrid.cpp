@@ -16,14 +16,11 @@ namespace {
 
 constexpr int kGhostWidth = 1;
 
-/// Up to this many cells, repeating a level's work on every rank costs less than its messages.
-constexpr std::size_t kReplicatedCells = 4096;
-
 /// The partition of a coarser grid whose cuts are nearest to the finer one's, or the whole grid on
 /// every rank if it is small or would leave a rank without cells.
 Partition coarsen(const Partition& fine, const Index3& cells) {
   Partition::Cuts cuts = fine.cuts();
-  bool shared = IndexBox{{}, cells}.count() > kReplicatedCells;
+  bool shared = IndexBox{{}, cells}.count() > Multigrid::kReplicatedCells;
   for (int axis = 0; axis < 3; ++axis) {
     const std::int64_t n = fine.cells()[axis];
     for (int& cut : cuts[axis]) {

@@ -15,6 +15,9 @@ namespace sonodrop {
 /// Vectors are the owned cells without ghosts. Their mean is the caller's business.
 class Multigrid {
  public:
+  /// Up to this many cells, repeating a level's work on every rank costs less than its messages.
+  static constexpr std::size_t kReplicatedCells = 4096;
+
   explicit Multigrid(const Partition& finest);
   ~Multigrid();
 

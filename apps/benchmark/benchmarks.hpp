@@ -1,0 +1,48 @@
+#pragma once
+
+// Each benchmark is collective over `world`, measures its own baselines, and prints Markdown tables
+// on the first rank.
+
+#include <vector>
+
+#include "sonodrop/core/communicator.hpp"
+#include "sonodrop/flow/settings.hpp"
+
+namespace sonodrop::bench {
+
+/// Levitates one droplet on cubes of these sides, beside six FFTW transforms of each.
+void step(const Communicator& world, const std::vector<int>& sides, SolverKind solver,
+          int max_steps);
+
+/// One Poisson solve, beside PETSc's assembled CG and PCMG.
+void poisson(const Communicator& world, const std::vector<int>& sides);
+
+/// The iterations of a Poisson solve on 1, 2, 4, ... of the ranks.
+void iterations(const Communicator& world, const std::vector<int>& sides);
+
+/// The peak memory of a few steps and one output.
+void memory(const Communicator& world, int side, SolverKind solver);
+
+/// All ranks against one, on a cubic lattice with this many droplets a side.
+void speedup(const Communicator& world, int row, int steps);
+
+/// The acoustic forces on a random cloud.
+void forces(const Communicator& world, int droplets);
+
+/// The cost of a step from this many droplets to ten times as many, at fixed droplets per cell.
+void growth(const Communicator& world, int row, int steps);
+
+struct ScalingOptions {
+  int row = 4;  ///< droplets a side in the measured case
+
+  // The case and the network of the model.
+  int side = 512;
+  int droplets = 1000;
+  double latency = 2e-6;   ///< s for each message
+  double bandwidth = 1e9;  ///< B/s for each rank
+};
+
+/// Counts messages on 1, 2, 4, ... of the ranks, and models a step on many more.
+void scaling(const Communicator& world, const ScalingOptions& options);
+
+}  // namespace sonodrop::bench

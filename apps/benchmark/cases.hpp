@@ -1,0 +1,22 @@
+#pragma once
+
+// The droplet of Sustiel and Grier in a 1.5 MPa standing wave, with default settings.
+
+#include "sonodrop/flow/partition.hpp"
+#include "sonodrop/simulation/case.hpp"
+
+namespace sonodrop::bench {
+
+/// One droplet in a cube of 8 radii, for one second.
+[[nodiscard]] Case single_droplet(int side, SolverKind solver);
+
+/// The cells along each axis for one droplet of a lattice, which makes 8 for each radius.
+inline constexpr int kCellsPerSite = 32;
+
+/// A slightly disordered lattice that fills the box, with centres 4 radii apart.
+[[nodiscard]] Case droplet_lattice(const Index3& count, SolverKind solver = SolverKind::automatic);
+
+/// A random cloud with the lattice's mean spacing, and no grid.
+[[nodiscard]] Case droplet_cloud(int count);
+
+}  // namespace sonodrop::bench

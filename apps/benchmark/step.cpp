@@ -1,0 +1,162 @@
+// The cost of a step: for one droplet, across ranks, and as droplets are added.
+
+#include <fmt/format.h>
+
+#include <cmath>
+#include <numeric>
+
+#include "benchmarks.hpp"
+#include "cases.hpp"
+#include "fft_floor.hpp"
+#include "measure.hpp"
+
+namespace sonodrop::bench {
+namespace {
+
+/// Steps and transforms take turns this many steps apart, so that both meet the same load.
+constexpr int kStepsPerTurn = 20;
+
+/// The first steps touch new memory and solve for the sound from nothing.
+constexpr int kWarmUpSteps = 2;
+
+struct Levitation {
+  StepCost cost;
+  double simulated = 0;
+  std::array<double, 2> floors{};  ///< on three fields and on one; 0 without FFTW
+};
+
+Levitation levitate(const Communicator& comm, int side, SolverKind solver, int max_steps) {
+  const Case setup = single_droplet(side, solver);
+  Simulation simulation(setup, comm);
+  const std::array floors{make_fft_floor(side, 3), make_fft_floor(side, 1)};
+  std::array<std::vector<double>, 2> samples;
+  Levitation run;
+  while (simulation.time() < setup.time.end && run.cost.steps < max_steps) {
+    for (int i = 0; i < 2 && floors[i] && run.cost.steps % kStepsPerTurn == 0; ++i) {
+      samples[i].push_back(median({floors[i](), floors[i](), floors[i]()}));
+    }
+    run.cost.add_step(simulation, setup.time.end);
+  }
+  run.simulated = simulation.time();
+  for (int i = 0; i < 2 && floors[i]; ++i) run.floors[i] = median(samples[i]);
+  return run;
+}
+
+double unstaged(const StepCost& cost) {
+  return cost.wall - std::accumulate(cost.stages.begin(), cost.stages.end(), 0.0);
+}
+
+Simulation warmed_up(const Case& setup, const Communicator& comm) {
+  Simulation simulation(setup, comm);
+  for (int i = 0; i < kWarmUpSteps; ++i) simulation.step(setup.time.end);
+  return simulation;
+}
+
+}  // namespace
+
+void step(const Communicator& world, const std::vector<int>& sides, SolverKind solver,
+          int max_steps) {
+  std::vector<Levitation> runs;
+  std::vector<std::string> header{""};
+  for (const int side : sides) {
+    header.push_back(cubed(side));
+    on_ranks(world, 1,
+             [&](auto& comm) { runs.push_back(levitate(comm, side, solver, max_steps)); });
+  }
+  Table table("One droplet on one rank: processor time of the mean step", header);
+  const auto add = [&](const std::string& label, const auto& value) {
+    std::vector<std::string> row{label};
+    for (const Levitation& run : runs) row.push_back(figure(value(run)));
+    table.add(row);
+  };
+  const auto whole = [](const Levitation& run) { return run.cost.cpu / run.cost.steps; };
+  for (std::size_t i = 0; i < kStageNames.size(); ++i) {
+    add(fmt::format("`{}`, ms", kStageNames[i]),
+        [i](auto& run) { return 1e3 * run.cost.cpu_in({static_cast<Stage>(i)}); });
+  }
+  add("The rest, ms",
+      [&](auto& run) { return 1e3 * whole(run) * unstaged(run.cost) / run.cost.wall; });
+  add("Whole step, ms", [&](auto& run) { return 1e3 * whole(run); });
+  for (int i = 0; i < 2 && !runs.empty() && runs[0].floors[i] > 0; ++i) {
+    const char* fields = i == 0 ? "three fields" : "one field";
+    add(fmt::format("Six transforms of {}, ms", fields),
+        [i](auto& run) { return 1e3 * run.floors[i]; });
+    add("Step over that floor", [&](auto& run) { return whole(run) / run.floors[i]; });
+  }
+  add("Steps", [](auto& run) { return run.cost.steps; });
+  add("Seconds for each simulated second", [](auto& run) { return run.cost.cpu / run.simulated; });
+  table.print(world);
+}
+
+void speedup(const Communicator& world, int row, int steps) {
+  const Case setup = droplet_lattice({row, row, row});
+  Simulation shared = warmed_up(setup, world);
+  std::optional<Simulation> alone;
+  on_ranks(world, 1, [&](auto&) { alone = warmed_up(setup, Communicator()); });
+  StepCost one;
+  StepCost all;
+  std::vector<double> ratios;
+  for (int i = 0; i < steps; ++i) {
+    const double one_before = one.wall;
+    const double all_before = all.wall;
+    on_ranks(world, 1, [&](auto&) { one.add_step(*alone, setup.time.end); });
+    check_mpi(MPI_Barrier(world.handle()), "MPI_Barrier");
+    all.add_step(shared, setup.time.end);
+    ratios.push_back((one.wall - one_before) / (all.wall - all_before));
+  }
+  Table table(fmt::format("{} droplets on {}: wall time of the mean step", setup.droplets.size(),
+                          cubed(setup.domain.cells[0])),
+              {"", "1 rank, ms", fmt::format("{} ranks, ms", world.size()), "Speed-up"});
+  const auto add = [&](const std::string& label, double serial, double parallel) {
+    table.add({label, figure(1e3 * serial / steps), figure(1e3 * parallel / steps),
+               figure(serial / parallel)});
+  };
+  for (std::size_t i = 0; i < kStageNames.size(); ++i) {
+    add(fmt::format("`{}`", kStageNames[i]), one.stages[i], all.stages[i]);
+  }
+  add("The rest", unstaged(one), unstaged(all));
+  add("Whole step", one.wall, all.wall);
+  table.add({"Median over the steps", "", "", figure(median(ratios))});
+  table.print(world);
+}
+
+void growth(const Communicator& world, int row, int steps) {
+  Table table("Growth at fixed droplets per cell, on one rank: processor time of the mean step",
+              {"Droplets", "Cells", "Flow, ms", "Coupling, ms", "Acoustics, ms", "Whole step, ms",
+               "Acoustic share"});
+  on_ranks(world, 1, [&](const Communicator& comm) {
+    std::vector<double> droplets;
+    std::vector<double> n_log_n;
+    std::array<std::vector<double>, 4> seconds;
+    for (const Index3& count : {Index3{row, row, 2}, Index3{row, row, 5}, Index3{2 * row, row, 5},
+                                Index3{2 * row, 2 * row, 5}}) {
+      const Case setup = droplet_lattice(count);
+      Simulation simulation = warmed_up(setup, comm);
+      StepCost cost;
+      for (int i = 0; i < steps; ++i) cost.add_step(simulation, setup.time.end);
+      const double whole = cost.cpu / steps;
+      const double flow = cost.cpu_in({Stage::advect, Stage::solve});
+      const double sound = cost.cpu_in({Stage::acoustics});
+      const std::array parts{flow, whole - flow - sound, sound, whole};
+
+      std::vector<std::string> cells{std::to_string(setup.droplets.size()),
+                                     fmt::format("{}", fmt::join(setup.domain.cells, "×"))};
+      for (std::size_t i = 0; i < parts.size(); ++i) {
+        seconds[i].push_back(parts[i]);
+        cells.push_back(figure(1e3 * parts[i]));
+      }
+      cells.push_back(fmt::format("{:.0f}%", 100 * sound / whole));
+      table.add(cells);
+      droplets.push_back(static_cast<double>(setup.droplets.size()));
+      n_log_n.push_back(droplets.back() * std::log(droplets.back()));
+    }
+    std::vector<std::string> fits{"Exponent",
+                                  fmt::format("N log N: {:.2f}", exponent(droplets, n_log_n))};
+    for (const auto& part : seconds)
+      fits.push_back(fmt::format("{:.2f}", exponent(droplets, part)));
+    table.add(fits);
+  });
+  table.print(world);
+}
+
+}  // namespace sonodrop::bench
