@@ -7,12 +7,16 @@
 namespace sonodrop {
 namespace {
 
+/// Both weighted sums of two velocities, in one reading of them.
 SONODROP_WIDE_VECTORS void blend(const double* current, const double* previous,
-                                 std::array<double, 2> weights, double offset,
-                                 std::ptrdiff_t length, double* result) {
+                                 std::ptrdiff_t length, std::array<double, 2> weights, double frame,
+                                 double* v, std::array<double, 2> history, double* force) {
 #pragma omp simd
   for (std::ptrdiff_t i = 0; i < length; ++i) {
-    result[i] = weights[0] * current[i] + weights[1] * previous[i] - offset;
+    const double now = current[i];
+    const double before = previous[i];
+    v[i] = weights[0] * now + weights[1] * before - frame;
+    force[i] = history[0] * now + history[1] * before;
   }
 }
 
@@ -35,19 +39,17 @@ struct Terms {
   const double* v;
   std::array<const double*, 2> along;  ///< v before and after along its own axis
   std::array<Crossing, 2> across;
-  const double* current;
-  const double* previous;
 };
 
-SONODROP_WIDE_VECTORS void combine(const Terms& terms, std::array<double, 2> history,
-                                   double advection, std::ptrdiff_t length, double* force) {
+SONODROP_WIDE_VECTORS void subtract_outflow(const Terms& terms, double weight,
+                                            std::ptrdiff_t length, double* force) {
   const Terms t = terms;
 #pragma omp simd
   for (std::ptrdiff_t i = 0; i < length; ++i) {
     const double v = t.v[i];
     const double flux = square(t.along[1][i] + v) - square(t.along[0][i] + v) +
                         t.across[0].outflow(i, v) + t.across[1].outflow(i, v);
-    force[i] = history[0] * t.current[i] + history[1] * t.previous[i] - advection * flux;
+    force[i] -= weight * flux;
   }
 }
 
@@ -81,9 +83,10 @@ void set_momentum_terms(const Grid& grid, double density, const VelocityBlend& a
   };
   const auto load_plane = [&](int k) {
     for (const int axis : grid.axes()) {
-      blend(advected.current[axis].data() + plane_start(k),
-            advected.previous[axis].data() + plane_start(k), advected.weights, frame[axis],
-            plane_size, plane(axis, k));
+      const std::ptrdiff_t start = plane_start(k);
+      blend(advected.current[axis].data() + start, advected.previous[axis].data() + start,
+            plane_size, advected.weights, frame[axis], plane(axis, k), history,
+            force[axis].data() + start);
     }
   };
 
@@ -108,13 +111,10 @@ void set_momentum_terms(const Grid& grid, double density, const VelocityBlend& a
         return Crossing{
             {v(a, 0, b, -1), v(a, 0, b, 1)}, {v(b, -1), v(b, 0)}, {v(b, -1, b, 1), v(b, 0, b, 1)}};
       };
-      const std::ptrdiff_t start = plane_start(k) + first;
-      const Terms terms{v(a, 0),
-                        {v(a, -1), v(a, 1)},
-                        {crossing((a + 1) % 3), crossing((a + 2) % 3)},
-                        advected.current[a].data() + start,
-                        advected.previous[a].data() + start};
-      combine(terms, history, density / (4 * grid.spacing()), length, force[a].data() + start);
+      const Terms terms{
+          v(a, 0), {v(a, -1), v(a, 1)}, {crossing((a + 1) % 3), crossing((a + 2) % 3)}};
+      subtract_outflow(terms, density / (4 * grid.spacing()), length,
+                       &force[a][plane_start(k) + first]);
       clear_ghosts(grid, k, force[a]);
     }
   }

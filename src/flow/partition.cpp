@@ -117,24 +117,21 @@ void Partition::exchange(std::span<Field> fields, int axis, Exchange kind) const
   const std::array<IndexBox, 2>& sources = filling ? layers.edges : layers.ghosts;
   const std::array<IndexBox, 2>& targets = filling ? layers.ghosts : layers.edges;
 
-  // Stores `incoming(values, index)` in each field's target layer.
-  const auto store = [&](int side, auto incoming) {
-    for (Field& field : fields) {
-      if (field.empty()) continue;
-      double* values = field.data();
-      if (filling) {
-        for_each_cell(*this, targets[side], [&](auto at) { values[at] = incoming(values, at); });
-      } else {
-        for_each_cell(*this, targets[side], [&](auto at) { values[at] += incoming(values, at); });
-      }
-    }
+  const auto store = [filling](double& target, double value) {
+    target = filling ? value : target + value;
   };
 
   if (neighbours_[axis][0] == comm_.rank()) {
+    // Both sides go together, since the end of one row shares a cache line with the next one.
     const std::ptrdiff_t period = cells_[axis] * strides_[axis];
-    for (const int side : {0, 1}) {
-      const std::ptrdiff_t image = side == 0 ? period : -period;
-      store(side, [image](const double* values, auto at) { return values[at + image]; });
+    const std::ptrdiff_t across =
+        (targets[1].begin[axis] - targets[0].begin[axis]) * strides_[axis];
+    for (Field& field : fields) {
+      if (field.empty()) continue;
+      for_each_cell(*this, targets[0], [=, values = field.data()](std::ptrdiff_t at) {
+        store(values[at], values[at + period]);
+        store(values[at + across], values[at + across - period]);
+      });
     }
     return;
   }
@@ -164,7 +161,10 @@ void Partition::exchange(std::span<Field> fields, int axis, Exchange kind) const
   check_mpi(MPI_Waitall(4, requests.data(), MPI_STATUSES_IGNORE), "MPI_Waitall");
   for (const int side : {0, 1}) {
     const double* next = received(side);
-    store(side, [&next](const double* /*values*/, auto /*at*/) { return *next++; });
+    for (Field& field : fields) {
+      if (field.empty()) continue;
+      for_each_cell(*this, targets[side], [&](auto at) { store(field[at], *next++); });
+    }
   }
 }
 
