@@ -127,17 +127,20 @@ void MassMarkers::begin_step(const PlacedGrid& placed, std::span<const MassHost>
   weights_ = weights;
   stiffness_ = stiffness;
   lay(placed, hosts, weights);
-  const double tau = weights.tau;
   forces_.resize(pairs_.size());
   for (std::size_t i = 0; i < pairs_.size(); ++i) {
     const Pair& pair = pairs_[i];
-    // Implicit in the mass and its spring, and explicit in the tracer.
-    const Vec3 free_slip = blend(weights.history, pair.mass_velocity) + tau * gravity_ -
-                           blend(weights.extrapolation, pair.tracer_velocity);
-    const Vec3 pull = (blend(weights.history, pair.pull) + tau * stiffness * free_slip) /
-                      (1 + stiffness * tau * tau);
-    forces_[i] = pair.mass * pull;
+    forces_[i] =
+        pair.mass * implicit_pull(pair, blend(weights.extrapolation, pair.tracer_velocity));
   }
+}
+
+Vec3 MassMarkers::implicit_pull(const Pair& pair, const Vec3& tracer_velocity) const {
+  const double tau = weights_.tau;
+  const Vec3 free_slip =
+      blend(weights_.history, pair.mass_velocity) + tau * gravity_ - tracer_velocity;
+  return (blend(weights_.history, pair.pull) + tau * stiffness_ * free_slip) /
+         (1 + stiffness_ * tau * tau);
 }
 
 Pair MassMarkers::advanced(std::size_t index, const Vec3& host_velocity) const {
@@ -146,8 +149,12 @@ Pair MassMarkers::advanced(std::size_t index, const Vec3& host_velocity) const {
     value = {blend(weights_.history, value) + weights_.tau * rate, value[0]};
   };
   const Vec3& flow = velocities_[index];
-  // The mass feels just the force that the fluid was given, so momentum is conserved.
-  advance(pair.mass_velocity, gravity_ - forces_[index] / pair.mass);
+  // The mass feels just the force that the fluid was given, so momentum is conserved. But a first
+  // step cannot foresee the flow, and one that outlasts the spring's period would leave the mass
+  // behind. Inertia is then negligible, and the mass takes the pull that the real flow implies.
+  const bool is_blind = weights_.extrapolation[1] == 0 && stiffness_ * square(weights_.tau) > 2;
+  const Vec3 pull = is_blind ? implicit_pull(pair, flow) : forces_[index] / pair.mass;
+  advance(pair.mass_velocity, gravity_ - pull);
   advance(pair.pull, stiffness_ * (pair.mass_velocity[0] - flow));
   advance(pair.position, flow - host_velocity);
   pair.tracer_velocity = {flow, pair.tracer_velocity[0]};

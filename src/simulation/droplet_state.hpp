@@ -28,7 +28,7 @@ struct DropletState {
   Shape shape;
   Series earlier_shape;
   std::array<Series, 2> shape_rate;   ///< as the flow gave it
-  std::array<Series, 2> shape_drift;  ///< the part of that rate that ShapeStep's model misses
+  std::array<Series, 2> hidden_load;  ///< Pa; see ShapeStep
   ShapeMeasures measures;
   int rings = 0;  ///< of its markers; never falls, so that it cannot flicker
 
@@ -41,7 +41,7 @@ struct DropletState {
 
   /// This list is the checkpoint format.
   void visit(auto& io) {
-    io(centre, velocity, shape, earlier_shape, shape_rate, shape_drift, measures, rings, travel,
+    io(centre, velocity, shape, earlier_shape, shape_rate, hidden_load, measures, rings, travel,
        deformation_scale, sound, body_force, load);
   }
 };

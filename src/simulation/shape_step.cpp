@@ -31,11 +31,11 @@ double ShapeStep::remembered(const Degree& mode, std::size_t term) const {
                         weights_.history[1] * now_->shape_rate[1][term]);
 }
 
-double ShapeStep::expected_drift(const Degree& mode, std::size_t term) const {
+double ShapeStep::expected_hidden_load(const Degree& mode, std::size_t term) const {
   // Extrapolating in full is unstable where inertia dominates, and while steps grow. Neither case
   // needs it: an error of first order here is one of second order in the shape.
   const double reach = (1 - mode.memory) * std::min(1.0, -weights_.extrapolation[1]);
-  return (1 + reach) * now_->shape_drift[0][term] - reach * now_->shape_drift[1][term];
+  return (1 + reach) * now_->hidden_load[0][term] - reach * now_->hidden_load[1][term];
 }
 
 double ShapeStep::coasting_rate(std::size_t term) const {
@@ -48,9 +48,9 @@ void ShapeStep::relax(Series& traction) const {
   for (int l = 2; l <= now_->shape.degree(); ++l) {
     const Degree& mode = degrees_[l];
     for (int term = harmonic_count(dimension, l - 1); term < harmonic_count(dimension, l); ++term) {
-      const double slip = remembered(mode, term) + expected_drift(mode, term) - coasting_rate(term);
-      const double load = traction[term];
-      traction[term] = (load - weights_.tau * mode.stiffness * slip) /
+      const double slip = mode.mobility * expected_hidden_load(mode, term) +
+                          remembered(mode, term) - coasting_rate(term);
+      traction[term] = (traction[term] - weights_.tau * mode.stiffness * slip) /
                        (1 + weights_.tau * mode.mobility * mode.stiffness);
     }
   }
@@ -59,24 +59,25 @@ void ShapeStep::relax(Series& traction) const {
 double ShapeStep::complete(const Series& rate, DropletState& next) const {
   const int dimension = now_->shape.dimension();
   const double tau = weights_.tau;
-  Series drift(rate.size());
+  Series hidden(rate.size());
   Series error(rate.size());
   for (int l = 2; l <= now_->shape.degree(); ++l) {
     const Degree& mode = degrees_[l];
     const double damping = 1 / (1 + tau * mode.mobility * mode.stiffness);
     for (int term = harmonic_count(dimension, l - 1); term < harmonic_count(dimension, l); ++term) {
-      const double modelled = mode.mobility * next.load.traction[term] + remembered(mode, term);
-      const double expected = expected_drift(mode, term);
-      drift[term] = rate[term] - modelled;
-      const double correction = tau * (modelled + expected - coasting_rate(term)) +
-                                tau * damping * (drift[term] - expected);
+      const double expected = expected_hidden_load(mode, term);
+      const double predicted_rate =
+          mode.mobility * (next.load.traction[term] + expected) + remembered(mode, term);
+      const double surprise = rate[term] - predicted_rate;
+      hidden[term] = expected + surprise / mode.mobility;
+      const double correction = tau * (predicted_rate - coasting_rate(term) + damping * surprise);
       next.shape.coefficients()[term] += correction;
       // A stiff mode lands on its balance wherever it was extrapolated to, but for the error in K.
       error[term] = correction * std::max(damping, 0.25);
     }
   }
   next.shape_rate = {rate, now_->shape_rate[0]};
-  next.shape_drift = {drift, now_->shape_drift[0]};
+  next.hidden_load = {hidden, now_->hidden_load[0]};
   next.earlier_shape.assign(now_->shape.coefficients().begin(), now_->shape.coefficients().end());
   return Shape(dimension, error).deformation_bound();
 }

@@ -10,9 +10,10 @@ namespace sonodrop {
 /// One droplet's shape over one step, with surface tension treated implicitly, degree by degree.
 ///
 /// The load f is evaluated on the extrapolated shape. A correction d to that shape lowers it to
-/// f - K d, and the fluid is modelled as moving the surface at M (f - K d), plus what it remembers
-/// of earlier motion, plus a drift. BDF2 on that model predicts d before the flow is solved, so the
-/// fluid is given the relaxed load. The solved flow then corrects the drift, and with it d.
+/// f - K d. The fluid is modelled as moving the surface at M (f - K d + e), plus what it remembers
+/// of earlier motion; the hidden load e stands for everything else, such as streaming, neighbours
+/// and the model's own error. BDF2 on that model predicts d before the flow is solved, so the fluid
+/// is given the relaxed load. The solved flow then corrects e, and with it d.
 /// K and M only steer the iteration: they change neither the order nor any steady state.
 class ShapeStep {
  public:
@@ -34,7 +35,7 @@ class ShapeStep {
   };
 
   [[nodiscard]] double remembered(const Degree& mode, std::size_t term) const;
-  [[nodiscard]] double expected_drift(const Degree& mode, std::size_t term) const;
+  [[nodiscard]] double expected_hidden_load(const Degree& mode, std::size_t term) const;
   /// The rate that would carry the shape exactly to its extrapolation.
   [[nodiscard]] double coasting_rate(std::size_t term) const;
 

@@ -62,7 +62,7 @@ void adopt(SettledShape settled, const Case& setup, DropletState& state) {
   state.earlier_shape.resize(terms);
   state.load.traction.resize(terms);
   for (Series& rate : state.shape_rate) rate.resize(terms);
-  for (Series& drift : state.shape_drift) drift.resize(terms);
+  for (Series& load : state.hidden_load) load.resize(terms);
   for (Series& component : state.sound.tangential) {
     if (component.empty()) continue;
     component.resize(harmonic_count(state.shape.dimension(), state.shape.degree() + 2));

@@ -79,6 +79,8 @@ class MassMarkers {
  private:
   void fill(const PlacedGrid& placed, const MassHost& host, std::size_t index, double& next_id);
   void lay(const PlacedGrid& placed, std::span<const MassHost> hosts, const StepWeights& weights);
+  /// The pull at the end of the step, if the tracer then has that velocity.
+  [[nodiscard]] Vec3 implicit_pull(const Pair& pair, const Vec3& tracer_velocity) const;
   [[nodiscard]] Pair advanced(std::size_t index, const Vec3& host_velocity) const;
 
   Vec3 gravity_;
