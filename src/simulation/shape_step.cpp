@@ -17,8 +17,9 @@ ShapeStep::ShapeStep(const Case& setup, const Droplet& droplet, const DropletSta
   const double margin = setup.droplets.size() > 1 ? 1.4 : 1.1;
   for (int l = 2; l <= now.shape.degree(); ++l) {
     const ModalResponse response = modal_response(setup, outer, l, weights.tau);
-    // Spreading and interpolation together smooth a wave by about exp(-0.53 (k h)^2).
-    const double smoothing = std::exp(-0.4 * square(l * setup.domain.spacing / outer));
+    // The kernel lowers the mobility by about exp(-0.7 (k h)^2), until aliasing takes over.
+    const double kh2 = l * (l + dimension - 2) * square(setup.domain.spacing / outer);
+    const double smoothing = std::max(std::exp(-0.6 * kh2), 0.04);
     degrees_[l] = {
         margin * smoothing * response.mobility,
         droplet.surface_tension * (l - 1) * (l + dimension - 1) / square(now.measures.inner_radius),

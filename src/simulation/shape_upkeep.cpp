@@ -11,13 +11,13 @@
 namespace sonodrop {
 namespace {
 
-constexpr int kLowestDegree = 6;
+constexpr int kUsualDegree = 6;  // kept even for a sphere, where the grid resolves it
 constexpr int kHighestDegree = 32;
 
 /// The flow cannot move ripples under about three cells long.
 int highest_degree(const Case& setup, const Droplet& droplet) {
   const int resolved = 2 * static_cast<int>(1.1 * droplet.radius / setup.domain.spacing + 1e-6);
-  return std::clamp(resolved, kLowestDegree, kHighestDegree);
+  return std::clamp(resolved, 4, kHighestDegree);
 }
 
 /// Degrees come in pairs, because a mirror symmetry empties every other one.
@@ -32,7 +32,7 @@ int fitted_degree(const Shape& shape, int highest) {
   // The wide margin keeps the degree from going back and forth.
   const bool is_spare =
       pair_amplitude(shape, degree) + pair_amplitude(shape, degree - 2) < 0.02 * negligible;
-  return is_spare ? std::max(degree - 2, kLowestDegree) : degree;
+  return is_spare && degree > kUsualDegree ? degree - 2 : degree;
 }
 
 }  // namespace

@@ -45,7 +45,8 @@ TEST(Pair, RepelsThroughAPeriodicFace) {
   setup.time.end = 100;
   const std::vector<DropletReport> droplets = run(setup).droplets();
   const double gap = 16e-6 - (droplets[1].position.x - droplets[0].position.x) - 4e-6;
-  EXPECT_LT(miss("gap", gap, 0.5e-6), 0.02);
+  // The force fades out at the range, so nothing corrects the steps' error of about 1% of R.
+  EXPECT_NEAR(report("gap", gap), 0.5e-6, 0.02e-6);
 }
 
 TEST(Raft, ReachesContactWithNoOverlapAndEveryVolumeHeld) {

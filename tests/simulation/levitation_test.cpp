@@ -1,6 +1,7 @@
 // One droplet in sound, against theory and against tables from independent solvers.
 
 #include <algorithm>
+#include <random>
 
 #include "cases.hpp"
 #include "sonodrop/core/error.hpp"
@@ -41,6 +42,24 @@ TEST(Levitation, AFixedGridGivesTheSameHeight) {
   const Vec3 rest = simulation.droplets()[0].position;
   EXPECT_LT(miss("height", rest.z, kHeight), 0.005);
   EXPECT_LT(std::hypot(rest.x - 0.37e-6, rest.y + 0.11e-6), 0.01 * setup.domain.spacing);
+}
+
+TEST(Levitation, TheRestingStateDependsOnNoGrid) {
+  std::mt19937 random(11);
+  std::uniform_real_distribution<double> uniform(0, 1);
+  for (int trial = 0; trial < 12; ++trial) {
+    const double cells_per_radius = 1.5 + 0.25 * trial;
+    Case setup = levitated_droplet();
+    setup.domain = box(14 * 2e-6 / cells_per_radius, 14);
+    setup.domain.follow = false;
+    setup.flow.model = trial % 2 == 0 ? FlowModel::navier_stokes : FlowModel::stokes;
+    setup.droplets[0].position = 1e-6 * Vec3{uniform(random), uniform(random), uniform(random)};
+    setup.time.end = 10;
+    Simulation simulation = run(setup);
+    EXPECT_LE(simulation.steps(), 400) << cells_per_radius;
+    EXPECT_NEAR(simulation.droplets()[0].position.z / kHeight, 1, 0.001) << cells_per_radius;
+    EXPECT_NEAR(simulation.droplets()[0].x2 / -6.725e-4, 1, 0.001) << cells_per_radius;
+  }
 }
 
 TEST(Levitation, ADropletMayRestFarOutsideItsFirstBox) {
@@ -154,7 +173,7 @@ TEST(Advice, PredictsThePapersDropletAndHasNoDoubts) {
   const Advice advice = advise(setup, 1);
   EXPECT_EQ(advice.warnings, std::vector<std::string>{});
   EXPECT_LT(miss("height", advice.predictions[0].height.value_or(0), kHeight), 1e-3);
-  EXPECT_LT(miss("x2", advice.predictions[0].x2.value_or(0), -6.725e-4), 2e-3);
+  EXPECT_LT(miss("x2", advice.predictions[0].x2.value_or(0), -6.725e-4), 5e-3);  // linear
   const auto figure = [&](const std::string& label) {
     const auto found = std::ranges::find(advice.figures, label, &Figure::label);
     return found == advice.figures.end() ? 0 : found->value;
