@@ -1,6 +1,7 @@
 #include "sonodrop/simulation/mobility.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numbers>
 
@@ -31,9 +32,23 @@ ModalResponse modal_response(const Case& setup, double radius, int degree, doubl
           a * a * memory_over_a2};
 }
 
+double periodic_hindrance(const Domain& domain, double radius) {
+  const Vec3 box = domain.size();
+  std::array sides{box.x, box.y, box.z};
+  std::ranges::sort(sides);
+  const double filled = radius / sides[0];
+  // Hasimoto's expansion for a cube. In other boxes, the images also move as a row or as a sheet.
+  return 1 - 5.0 / 6 * 2.837297 * filled + ball_volume(3, filled) / 2 +
+         filled * (1.25 * std::log(sides[1] / sides[0]) + 1.3 * (sides[2] / sides[1] - 1));
+}
+
 double translation_mobility(const Case& setup, double radius, double tau) {
-  // A traction t cos(theta) has the net force t V / R.
-  return modal_response(setup, radius, 1, tau).mobility * radius /
+  const ModalResponse response = modal_response(setup, radius, 1, tau);
+  const double hindrance =
+      setup.domain.dimension == 3 ? periodic_hindrance(setup.domain, radius) : 1;
+  // The box is felt once viscosity has reached across it. A traction t cos(theta) sums to t V / R.
+  const double felt = square(square(1 - response.memory));
+  return response.mobility * (1 + felt * (hindrance - 1)) * radius /
          ball_volume(setup.domain.dimension, radius);
 }
 

@@ -19,7 +19,7 @@ ShapeStep::ShapeStep(const Case& setup, const Droplet& droplet, const DropletSta
     const ModalResponse response = modal_response(setup, outer, l, weights.tau);
     // The kernel lowers the mobility by about exp(-0.7 (k h)^2), until aliasing takes over.
     const double kh2 = l * (l + dimension - 2) * square(setup.domain.spacing / outer);
-    const double smoothing = std::max(std::exp(-0.6 * kh2), 0.04);
+    const double smoothing = std::max(std::exp(-0.6 * kh2), 0.1);
     degrees_[l] = {
         margin * smoothing * response.mobility,
         droplet.surface_tension * (l - 1) * (l + dimension - 1) / square(now.measures.inner_radius),

@@ -5,18 +5,10 @@
 #include <numbers>
 
 #include "sonodrop/acoustics/gorkov.hpp"
-#include "sonodrop/surface/measures.hpp"
+#include "sonodrop/simulation/mobility.hpp"
 
 namespace sonodrop {
 namespace {
-
-/// The speed in a cube of the box's volume over that in an unbounded fluid (Hasimoto's expansion).
-double periodic_hindrance(const Domain& domain, double radius) {
-  const Vec3 box = domain.size();
-  const double volume = box.x * box.y * box.z;
-  return 1 - 5.0 / 6 * 2.837297 * radius / std::cbrt(volume) +
-         ball_volume(3, radius) / (2 * volume);
-}
 
 /// The inner velocity over the incident one, for a flow of this degree about a small sphere.
 double transmission(int degree, double density_ratio) {

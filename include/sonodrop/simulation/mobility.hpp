@@ -14,7 +14,11 @@ struct ModalResponse {
 /// an unbounded fluid, and errs high between them, which is the safe side for damping.
 ModalResponse modal_response(const Case& setup, double radius, int degree, double tau);
 
-/// A droplet's speed per net force over that step.
+/// A droplet's Stokes mobility in a three-dimensional box, over that in an unbounded fluid. For a
+/// box that is not a cube, it is an estimate along the easiest direction.
+double periodic_hindrance(const Domain& domain, double radius);
+
+/// An estimate of a droplet's speed per net force over that step, which errs high.
 double translation_mobility(const Case& setup, double radius, double tau);
 
 }  // namespace sonodrop
