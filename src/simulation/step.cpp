@@ -190,26 +190,33 @@ void Simulation::Implementation::move_centres(Trial& trial) const {
     const Vec3 coasting =
         rate_towards(trial.droplets[i].centre[0], droplets_[i].centre, trial.weights);
     const ShapeMeasures& shape = droplets_[i].measures;
-    balances.push_back({trial.motion[i].velocity - coasting,
-                        translation_mobility(setup_, setup_.droplets[i].radius, trial.weights.tau),
-                        margin * shape.outer_radius / shape.inner_radius * shape.volume * stiffness[i]});
+    balances.push_back(
+        {trial.motion[i].velocity - coasting,
+         translation_mobility(setup_, setup_.droplets[i].radius, trial.weights.tau),
+         margin * shape.outer_radius / shape.inner_radius * shape.volume * stiffness[i]});
   }
 
   const std::vector<Vec3> corrections =
       centre_corrections(balances, trial.contacts, trial.weights.tau);
   double farthest = 0;
+  double longest_move = 0;
   for (std::size_t i = 0; i < count; ++i) {
     DropletState& next = trial.droplets[i];
     next.centre[0] += corrections[i];
     next.velocity = rate_towards(next.centre[0], droplets_[i].centre, trial.weights);
-    next.travel += norm(next.centre[0] - next.centre[1]);
+    const double move = norm(next.centre[0] - next.centre[1]);
+    next.travel += move;
+    longest_move = std::max(longest_move, move);
     farthest = std::max(farthest, next.travel);
   }
-  // Errors count against the distance travelled, so that a small sag is resolved as well.
+  // Errors count against the distance travelled, so that a small sag is resolved as well. They also
+  // count against this step's move, so that a droplet's speed keeps its sense as it comes to rest.
   for (std::size_t i = 0; i < count; ++i) {
     const double radius = setup_.droplets[i].radius;
-    const double scale = std::clamp(farthest, 1e-3 * radius, radius);
-    trial.error = std::max(trial.error, norm(corrections[i]) / (setup_.time.tolerance * scale));
+    const double allowed = setup_.time.tolerance * std::clamp(farthest, 1e-3 * radius, radius);
+    trial.error =
+        std::max(trial.error,
+                 norm(corrections[i]) / std::min(allowed, 0.2 * longest_move + 0.005 * allowed));
   }
 }
 

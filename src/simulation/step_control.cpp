@@ -18,8 +18,8 @@ constexpr double kInfinity = std::numeric_limits<double>::infinity();
 // be extrapolated. A fixed number of Euler steps costs no order.
 constexpr int kEulerSteps = 2;
 
-/// The error is a second difference, so it goes as the step squared. Extrapolation magnifies what is
-/// left in a stiff mode by the step's growth, which must stay slow for that to die out.
+/// The error is a second difference, so it goes as the step squared. Extrapolation magnifies what
+/// is left in a stiff mode by the step's growth, which must stay slow for that to die out.
 double length_factor(double error) {
   return std::clamp(0.9 / std::sqrt(std::max(error, 1e-12)), 0.25, 1.25);
 }
