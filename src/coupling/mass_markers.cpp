@@ -5,6 +5,7 @@
 #include <cmath>
 #include <numbers>
 #include <optional>
+#include <utility>
 
 #include "sonodrop/core/error.hpp"
 
@@ -21,6 +22,10 @@ Vec3 blend(const std::array<double, 2>& weights, const std::array<Vec3, 2>& valu
 
 std::size_t host_of(const Pair& pair) { return static_cast<std::size_t>(pair.host); }
 
+void put_in_order(std::vector<Pair>& pairs) {
+  std::ranges::sort(pairs, {}, [](const Pair& pair) { return std::pair(pair.host, pair.id); });
+}
+
 void append_row(const Pair& pair, std::vector<double>& rows) {
   const auto row = std::bit_cast<Row>(pair);
   rows.insert(rows.end(), row.begin(), row.end());
@@ -31,7 +36,7 @@ void append_pairs(std::span<const double> rows, std::vector<Pair>& pairs) {
     std::ranges::copy(rows.first(row.size()), row.begin());
     pairs.push_back(std::bit_cast<Pair>(row));
   }
-  std::ranges::sort(pairs, {}, &Pair::id);
+  put_in_order(pairs);
 }
 
 int multiple_above(int base, double value) {
@@ -72,26 +77,26 @@ void tile_unit_ball(int dimension, int shells, const Visit& visit) {
 MassMarkers::MassMarkers(const PlacedGrid& placed, std::span<const MassHost> hosts,
                          const Vec3& gravity)
     : gravity_(gravity) {
-  double next_id = 0;
   for (std::size_t index = 0; index < hosts.size(); ++index) {
-    if (hosts[index].excess_mass > 0) fill(placed, hosts[index], index, next_id);
+    if (hosts[index].excess_mass > 0) fill(placed, hosts[index], index);
   }
 }
 
-void MassMarkers::fill(const PlacedGrid& placed, const MassHost& host, std::size_t index,
-                       double& next_id) {
+void MassMarkers::fill(const PlacedGrid& placed, const MassHost& host, std::size_t index) {
   const Grid& grid = placed.grid();
   ShapeProbe probe(*host.shape);
-  const int shells = static_cast<int>(std::ceil(host.shape->mean_radius() / grid.spacing() - 1e-6));
+  const int shells = static_cast<int>(std::ceil(host.radius / grid.spacing() - 1e-6));
   const std::size_t first = pairs_.size();
   double total = 0;
+  double next_id = 0;
   tile_unit_ball(grid.dimension(), shells, [&](const Vec3& direction, double depth, double volume) {
     const double radius = probe.radius(direction);
     Pair pair;
     pair.id = next_id++;
     pair.host = static_cast<double>(index);
     pair.mass = volume * std::pow(radius, grid.dimension());
-    pair.position.fill(depth * radius * direction);
+    pair.home = depth * radius * direction;
+    pair.position.fill(pair.home);
     total += pair.mass;
     if (placed.owner(host.centre + pair.position[0]) == grid.comm().rank()) pairs_.push_back(pair);
   });
@@ -197,6 +202,57 @@ void MassMarkers::accept(std::span<const MassHost> hosts) {
     const Vec3 back = pair.position[0] * (allowed / distance - 1);
     for (Vec3& position : pair.position) position += back;
   }
+}
+
+void MassMarkers::even_out(const PlacedGrid& placed, std::span<const MassHost> hosts,
+                           const VectorField& velocity) {
+  const Communicator& comm = placed.grid().comm();
+  std::vector<double> wander(hosts.size());
+  for (const Pair& pair : pairs_) {
+    double& farthest = wander[host_of(pair)];
+    farthest = std::max(farthest, norm(pair.position[0] - pair.home) / hosts[host_of(pair)].radius);
+  }
+  comm.max(wander);
+  const auto is_stale = [&](std::size_t host) { return wander[host] > 0.75; };
+  if (!is_stale(std::ranges::max_element(wander) - wander.begin())) return;
+
+  // By droplet, the means of what the flow cannot tell a new pair.
+  constexpr std::size_t kMeans = 5;
+  std::vector<double> means(3 * kMeans * hosts.size());
+  for (const Pair& pair : pairs_) {
+    const Vec3& flow = pair.tracer_velocity[0];
+    double* sum = &means[3 * kMeans * host_of(pair)];
+    for (const Vec3& value : {pair.tracer_velocity[1] - flow, pair.mass_velocity[0] - flow,
+                              pair.mass_velocity[1] - flow, pair.pull[0], pair.pull[1]}) {
+      for (int axis = 0; axis < 3; ++axis) {
+        *sum++ += value[axis] * pair.mass / hosts[host_of(pair)].excess_mass;
+      }
+    }
+  }
+  comm.sum(means);
+
+  std::erase_if(pairs_, [&](const Pair& pair) { return is_stale(host_of(pair)); });
+  const std::size_t kept = pairs_.size();
+  for (std::size_t index = 0; index < hosts.size(); ++index) {
+    if (is_stale(index)) fill(placed, hosts[index], index);
+  }
+  const std::span<Pair> fresh = std::span(pairs_).subspan(kept);
+  stencils_.clear();
+  for (const Pair& pair : fresh) stencils_.add(placed, hosts[host_of(pair)].centre + pair.home);
+  stencils_.interpolate(placed.grid(), velocity, velocities_);
+  for (std::size_t i = 0; i < fresh.size(); ++i) {
+    Pair& pair = fresh[i];
+    const auto mean = [&](std::size_t which) {
+      const double* value = &means[3 * (kMeans * host_of(pair) + which)];
+      return Vec3{value[0], value[1], value[2]};
+    };
+    const Vec3& flow = velocities_[i];
+    pair.position[1] -= weights_.dt * (flow - hosts[host_of(pair)].velocity);
+    pair.tracer_velocity = {flow, flow + mean(0)};
+    pair.mass_velocity = {flow + mean(1), flow + mean(2)};
+    pair.pull = {mean(3), mean(4)};
+  }
+  put_in_order(pairs_);
 }
 
 void MassMarkers::spread_present(const PlacedGrid& placed, std::span<const MassHost> hosts,

@@ -148,7 +148,7 @@ std::vector<MassHost> Simulation::Implementation::mass_hosts(
   for (std::size_t i = 0; i < droplets.size(); ++i) {
     const Droplet& droplet = setup_.droplets[i];
     hosts.push_back({droplets[i].centre[0], motion.empty() ? Vec3{} : motion[i].velocity,
-                     &droplets[i].shape,
+                     &droplets[i].shape, droplet.radius,
                      excess_density(setup_, droplet) * volume_of(setup_, droplet)});
   }
   return hosts;

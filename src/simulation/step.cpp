@@ -277,7 +277,11 @@ void Simulation::Implementation::commit(Trial& trial, double stop) {
     peak_speed_ = speed;
   }
   flow_.accept();
-  if (masses_) masses_->accept(mass_hosts(trial.droplets, trial.motion));
+  if (masses_) {
+    const std::vector<MassHost> hosts = mass_hosts(trial.droplets, trial.motion);
+    masses_->accept(hosts);
+    masses_->even_out(placed_at(trial.grid_centre), hosts, flow_.velocity());
+  }
   droplets_ = std::move(trial.droplets);
   grid_centre_ = {trial.grid_centre, grid_centre_[0]};
   grid_speed_ = norm(trial.grid_velocity);

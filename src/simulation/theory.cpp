@@ -56,10 +56,16 @@ Prediction predict(const Case& setup, const Trap& trap, const Droplet& droplet) 
     prediction.height = trap.resting_height(droplet, *efficiency);
     if (!prediction.height) return prediction;
   }
-  if (setup.domain.dimension == 2) return prediction;
-
   const Vec3 rest{droplet.position.x, droplet.position.y,
                   prediction.height.value_or(droplet.position.z)};
+  // A droplet that is pushed sideways there will not stay on its vertical.
+  const Vec3 force = trap.force_density(droplet, rest);
+  if (std::hypot(force.x, force.y) >
+      0.01 * std::abs(force.z) + 1e-9 * trap.energy_density(rest) / trap.wavelength()) {
+    return {};
+  }
+  if (setup.domain.dimension == 2) return prediction;
+
   const double s = droplet.fluid.density / setup.medium.fluid.density;
   const double load =
       setup.sound->traction == TractionModel::jump ? square(s - 1) / 6 : (1 + s * s) / 6 + s / 4;

@@ -106,22 +106,24 @@ TEST_P(Coupling, AStrainingFlowMovesTheCentreAndFlattensTheSphere) {
 
 TEST_P(Coupling, MassMarkersKeepTheirMassAndStayInsideAsTheyCrossTheBox) {
   const Shape shape = Shape::spheroid(1.2, 1.3, dimension, 12);
-  std::vector<MassHost> hosts{{middle, {}, &shape, 5.0}};
+  std::vector<MassHost> hosts{{middle, {}, &shape, 1.2, 5.0}};
   MassMarkers markers(placed, hosts, {0, 0, -2});
   const double count = comm.sum(static_cast<double>(markers.local_pairs().size()));
   // The tracers are swept through the surface, while the droplet itself crosses every block.
   const VectorField wind = sampled([](const Vec3&) { return Vec3{0.05, 0, 0}; });
-  for (int step = 0; step < 20; ++step) {
+  for (int step = 0; step < 30; ++step) {
     hosts[0].centre += in_space({0.7, 0.4, -0.9});
     markers.begin_step(placed, hosts, StepWeights(1), 100);
     const MassMarkers::Extremes extremes = markers.sample(grid, wind, hosts);
     EXPECT_NEAR(extremes.drift, 0.05, 1e-12);
     markers.accept(hosts);
+    markers.even_out(placed, hosts, wind);
   }
   ShapeProbe probe(shape);
   double mass = 0;
   for (const MassMarkers::Pair& pair : markers.local_pairs()) {
     mass += pair.mass;
+    EXPECT_LT(norm(pair.position[0] - pair.home), 0.9);  // after a drift of 1.5
     EXPECT_LT(norm(pair.position[0]), probe.radius(pair.position[0]));
   }
   EXPECT_EQ(comm.sum(static_cast<double>(markers.local_pairs().size())), count);

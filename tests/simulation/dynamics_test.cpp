@@ -30,11 +30,10 @@ TEST(Settling, MassMarkersReachItToo) {
   Case setup = settling(40);
   setup.flow.inertia = Inertia::penalty;
   EXPECT_LT(miss("penalty", settling_speed(setup), 4.098e-6), 0.05);
-  setup.domain = box(20e-6, 30);
-  setup.time.end = 30;  // thirty radii, while the tracers turn over
+  setup.time.end = 60;  // sixty radii, while the tracers turn over many times
   Simulation simulation = run(setup);
   report("steps", static_cast<double>(simulation.steps()));
-  EXPECT_LT(miss("after 30 s", -simulation.droplets()[0].velocity.z, 4.098e-6), 0.07);
+  EXPECT_LT(miss("after 60 s", -simulation.droplets()[0].velocity.z, 4.098e-6), 0.05);
 }
 
 TEST(Settling, ADiscReachesTheSumOverWaveVectors) {

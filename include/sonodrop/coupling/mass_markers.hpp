@@ -15,6 +15,7 @@ struct MassHost {
   Vec3 centre;
   Vec3 velocity;  ///< of the centroid, as the flow gives it
   const Shape* shape = nullptr;
+  double radius = 0;       ///< of the sphere of equal volume
   double excess_mass = 0;  ///< kg, or kg/m in the plane
 };
 
@@ -54,15 +55,22 @@ class MassMarkers {
   /// Completes the step. A tracer that has strayed through the surface is put back inside it.
   void accept(std::span<const MassHost> hosts);
 
+  /// Collective, after `accept`. Tracers slowly bunch as they circulate, because an interpolated
+  /// flow is not free of divergence. So once one has moved far from where it was laid, its
+  /// droplet's pairs are laid evenly again, with the same number, mass, mean slip and mean pull.
+  void even_out(const PlacedGrid& placed, std::span<const MassHost> hosts,
+                const VectorField& velocity);
+
   /// Collective. Adds the present pull to a force density, between steps.
   void spread_present(const PlacedGrid& placed, std::span<const MassHost> hosts,
                       VectorField& force);
 
   /// Each array holds the present value and the one before.
   struct Pair {
-    double id = 0;    ///< orders the pairs, so that sums do not depend on their past moves
+    double id = 0;  ///< within its droplet; sums run in this order, whatever the pairs' past moves
     double host = 0;  ///< the droplet's index
     double mass = 0;
+    Vec3 home;                     ///< where the tracer was laid
     std::array<Vec3, 2> position;  ///< of the tracer, from the droplet's centre
     std::array<Vec3, 2> tracer_velocity;
     std::array<Vec3, 2> mass_velocity;
@@ -77,7 +85,7 @@ class MassMarkers {
   void restore(std::span<const double> rows);
 
  private:
-  void fill(const PlacedGrid& placed, const MassHost& host, std::size_t index, double& next_id);
+  void fill(const PlacedGrid& placed, const MassHost& host, std::size_t index);
   void lay(const PlacedGrid& placed, std::span<const MassHost> hosts, const StepWeights& weights);
   /// The pull at the end of the step, if the tracer then has that velocity.
   [[nodiscard]] Vec3 implicit_pull(const Pair& pair, const Vec3& tracer_velocity) const;

@@ -17,7 +17,7 @@ struct Figure {
 
 /// Small-droplet theory for one droplet on its own.
 struct Prediction {
-  std::optional<double> height;  ///< of the resting centroid; absent if nothing holds it
+  std::optional<double> height;  ///< of the resting centroid; absent if none is on its vertical
   std::optional<double> x2;      ///< absent where the theory does not apply
 };
 
