@@ -137,7 +137,7 @@ void Session::warn_of_unused_options() {
 }
 
 std::optional<Failure> Session::attempt(const std::function<void()>& work) {
-  const std::optional<Failure> own = failure_of(work);
+  std::optional<Failure> own = failure_of(work);
   if (comm_.size() == 1) return own;
 
   int first = own ? comm_.rank() : comm_.size();

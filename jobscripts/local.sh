@@ -22,9 +22,9 @@ root=$(cd -- "$(dirname -- "${BASH_SOURCE[0]}")/.." && pwd -P)
 build=${SONODROP_BUILD:-$root/build}
 [[ $build == /* ]] || build=$PWD/$build
 
-build_packages=(g++ cmake ninja-build pkg-config libopenmpi-dev openmpi-bin libhdf5-openmpi-dev
-  libboost-dev libeigen3-dev libfftw3-dev libtomlplusplus-dev libcli11-dev
-  libfmt-dev nlohmann-json3-dev libudunits2-dev zlib1g-dev
+build_packages=(g++ cmake make ninja-build pkg-config libopenmpi-dev openmpi-bin
+  libhdf5-openmpi-dev libboost-dev libeigen3-dev libfftw3-dev libtomlplusplus-dev
+  libcli11-dev libfmt-dev nlohmann-json3-dev libudunits2-dev zlib1g-dev
   python3-matplotlib python3-h5py python3-numpy python3-pil)
 [[ -n ${PETSC_DIR:-} ]] || build_packages+=(libpetsc-real-dev)
 test_packages=(libgtest-dev python3-pytest python3-paraview)
@@ -143,9 +143,9 @@ lint() {
   say "Linting"
   each '*.[ch]pp' clang-format --dry-run --Werror || failed+=(clang-format)
   "$(cached SONODROP_PYTHON)" -m flake8 apps inputs jobscripts tests || failed+=(flake8)
-  "$(cached SONODROP_PYTHON)" -m mypy --strict --cache-dir "$build/mypy" apps/plotting inputs/paper ||
-    failed+=(mypy)
-  each '*.sh' shellcheck -x .ci/run || failed+=(shellcheck)
+  "$(cached SONODROP_PYTHON)" -m mypy --strict --cache-dir "$build/mypy" \
+    apps/plotting inputs/paper jobscripts || failed+=(mypy)
+  each '*.sh' shellcheck -x .ci/run jobscripts/*.sbatch || failed+=(shellcheck)
   run-clang-tidy -quiet -p "$build" -j "$(job_count)" >"$build/clang-tidy.log" 2>&1 || {
     grep -v -e 'warnings generated' -e '^clang-tidy' "$build/clang-tidy.log"
     failed+=(clang-tidy)

@@ -15,6 +15,7 @@ namespace {
 struct SyntaxError {
   std::size_t line;
   std::string cause;
+  bool is_limit = false;
 };
 
 std::string_view line_of(std::string_view text, std::size_t line) {
@@ -41,15 +42,16 @@ std::size_t end_of_string(std::string_view text, std::size_t start) {
   return text.size();
 }
 
-/// Blanks the comments, so that they may hold anything, and enforces the limit on nesting. The
-/// parser recurses on each part of a dotted key, without a limit of its own.
+/// Blanks the comments, so that they may hold anything, and enforces the limits. The parser has
+/// none on dotted keys, on which it recurses, or on tables, for which its time is quadratic.
 std::string screen(std::string text) {
   int depth = 0;
   int dots = 0;
+  int entries = 0;
   for (std::size_t at = 0; at < text.size(); ++at) {
-    const auto fail = [&](std::string cause) {
+    const auto fail = [&](std::string cause, bool is_limit) {
       const auto newlines = std::ranges::count(std::string_view(text).substr(0, at), '\n');
-      return SyntaxError{static_cast<std::size_t>(newlines) + 1, std::move(cause)};
+      return SyntaxError{static_cast<std::size_t>(newlines) + 1, std::move(cause), is_limit};
     };
     const char c = text[at];
     if (c == '"' || c == '\'') {
@@ -66,10 +68,15 @@ std::string screen(std::string text) {
     } else if (c == '=' || c == ',' || c == '\n') {
       dots = 0;
     } else if (!is_ascii(c)) {
-      throw fail("a character beyond ASCII stands outside quotes");
+      throw fail("a character beyond ASCII stands outside quotes", false);
+    }
+    if ((c == '=' || c == ',' || c == '[') && ++entries > kMaxEntries) {
+      throw fail(fmt::format("the file is beyond the limit of {} keys, tables and list entries",
+                             kMaxEntries),
+                 true);
     }
     if (std::max(depth, dots) > kMaxNesting) {
-      throw fail(fmt::format("the nesting is beyond the limit of {} levels", kMaxNesting));
+      throw fail(fmt::format("the nesting is beyond the limit of {} levels", kMaxNesting), true);
     }
   }
   return text;
@@ -132,6 +139,7 @@ Node parse_document(const std::string& text, const std::string& name) {
   try {
     return parse(text);
   } catch (const SyntaxError& error) {
+    if (error.is_limit) throw InputError(fmt::format("{}:{}: {}", name, error.line, error.cause));
     const std::string_view line = line_of(text, error.line);
     const bool repeated = error.cause.starts_with("cannot redefine");
     throw InputError(fmt::format("{}:{}: not valid TOML at `{}`: {}{}", name, error.line,

@@ -294,13 +294,20 @@ TEST(CaseFile, RefusesOversizedInput) {
   for (int level = 0; level < 100'000; ++level) dotted += ".a";
   for (const std::string& text :
        Strings{std::string(9 << 20, '#'), "a = " + std::string(100'000, '['), dotted + " = 1",
-               "[" + dotted + "]"}) {
+               "a = [" + std::string(400'000, ','), "[" + dotted + "]"}) {
     EXPECT_TRUE(refuses([&] { parse(text); }, {"c.toml", "limit"}));
   }
   EXPECT_TRUE(refuses([] { load_case("/dev/zero"); }, {"limit of 8 MiB"}));
   EXPECT_TRUE(refuses([] { parse(kClean, {"a=" + std::string(99, '[') + std::string(99, ']')}); },
                       {"limit"}));
   EXPECT_TRUE(refuses([] { parse(std::string("\x89HDF\r\n\0\0", 8)); }, {"not text"}));
+}
+
+TEST(CaseFile, TheLargestCaseReadsBack) {
+  Case setup = parse(kClean, {"domain={size=[1 mm,1 mm,1 mm], cells=[999,999,999]}",
+                              "droplet.0.cloud={count=10000, size=[1 mm,1 mm,1 mm]}"});
+  setup.sound->waves.resize(kMaxWaves, setup.sound->waves[0]);
+  EXPECT_EQ(parse(to_toml(setup)).droplets.back().position, setup.droplets.back().position);
 }
 
 TEST(CaseFile, PlanarCasesTakeTwoEntries) {

@@ -2,7 +2,7 @@
 
 extern "C" {
 
-/// Open MPI and its helpers keep memory until the process ends, and so does the unit scanner.
+/// Open MPI and its helpers keep memory until the process ends.
 const char* __lsan_default_suppressions() {
   return "leak:libmpi.so\nleak:libopen-pal\nleak:libopen-rte\nleak:libmca_\nleak:/mca_\n"
          "leak:libpmix\nleak:libhwloc\nleak:hwloc_\nleak:libevent\nleak:vasprintf\n";
