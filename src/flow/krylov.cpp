@@ -45,6 +45,20 @@ class Values {
   Value* data_ = nullptr;
 };
 
+/// Gives a vector that has no storage the use of an array.
+class Placement {
+ public:
+  Placement(Vec vector, double* array) : vector_(vector) {
+    check_petsc(VecPlaceArray(vector, array), "VecPlaceArray");
+  }
+  Placement(const Placement&) = delete;
+  Placement& operator=(const Placement&) = delete;
+  ~Placement() { static_cast<void>(VecResetArray(vector_)); }
+
+ private:
+  Vec vector_;
+};
+
 template <class Function>
 void set_operation(Mat matrix, MatOperation operation, Function* function) {
   using Erased = PetscParameter<2, decltype(MatShellSetOperation)>;
@@ -71,10 +85,13 @@ SONODROP_WIDE_VECTORS double peak_of(const double* values, int length) {
 KrylovSolver::KrylovSolver(const Grid& grid) : grid_(grid) {
   grid.comm().together([&] { multigrid_ = std::make_unique<Multigrid>(grid); });
   MPI_Comm comm = grid.comm().handle();
-  check_petsc(DMCreateGlobalVector(grid.dm(), b_.out()), "DMCreateGlobalVector");
-  check_petsc(VecDuplicate(b_, x_.out()), "VecDuplicate");
-
   const auto rows = static_cast<PetscInt>(grid.owned().count());
+  check_petsc(DMCreateGlobalVector(grid.dm(), x_.out()), "DMCreateGlobalVector");
+  check_petsc(grid.comm().size() == 1
+                  ? VecCreateSeqWithArray(comm, 1, rows, nullptr, b_.out())
+                  : VecCreateMPIWithArray(comm, 1, rows, PETSC_DETERMINE, nullptr, b_.out()),
+              "VecCreate");
+
   check_petsc(
       MatCreateShell(comm, rows, rows, PETSC_DETERMINE, PETSC_DETERMINE, this, matrix_.out()),
       "MatCreateShell");
@@ -151,7 +168,7 @@ PetscErrorCode KrylovSolver::precondition(PC preconditioner, Vec from, Vec to) {
 }
 
 /// Fills a vector, scales its peak to 1 so that no square overflows or underflows, and removes its
-/// mean. Returns the peak, or 0 if no more than rounding error is left.
+/// mean. Returns the peak: infinite if a value is not finite, and 0 if only rounding is left.
 double KrylovSolver::load(const RowSource& source, Vec vector) const {
   const int length = grid_.owned().size(0);
   double peak = 0;
@@ -165,7 +182,7 @@ double KrylovSolver::load(const RowSource& source, Vec vector) const {
     });
   }
   peak = grid_.comm().max(peak);
-  if (!std::isfinite(peak)) throw RunError(kNotFiniteMessage);
+  if (!std::isfinite(peak)) return peak;
   if (peak < std::numeric_limits<double>::min()) return 0;
   check_petsc(VecScale(vector, 1 / peak), "VecScale");
   // The second pass removes the rounding error of a mean that dwarfed everything else.
@@ -178,13 +195,11 @@ double KrylovSolver::load(const RowSource& source, Vec vector) const {
 }
 
 /// Takes the multiple of the guess with the least error in energy, which is never worse than zero.
-bool KrylovSolver::start_from(const RowSource& guess) {
-  if (!guess || load(guess, x_) == 0) return false;
+void KrylovSolver::rescale_guess() {
   double work = 0;
   check_petsc(VecDot(x_, b_, &work), "VecDot");
   const double energy = multigrid_->energy(Values<const double>(x_).data());
   check_petsc(VecScale(x_, work / energy), "VecScale");
-  return true;
 }
 
 int KrylovSolver::iterate(bool warm, double tolerance) {
@@ -211,13 +226,18 @@ int KrylovSolver::iterate(bool warm, double tolerance) {
 
 int KrylovSolver::solve(double shift, const RowSource& b, const RowSource& guess, double tolerance,
                         Field& x) {
+  const bool warm = guess && std::isnormal(load(guess, x_));
+  // b lives in the storage of x. Without ghosts, each row lands before the one that it came from.
+  const Placement placement(b_, x.data());
   const double scale = load(b, b_);
+  if (!std::isfinite(scale)) throw RunError(kNotFiniteMessage);
   if (scale == 0) {
     x.fill(0);
     return 0;
   }
   multigrid_->set_shift(shift);
-  const int iterations = iterate(start_from(guess), tolerance);
+  if (warm) rescale_guess();
+  const int iterations = iterate(warm, tolerance);
 
   const Values<const double> solution(x_);
   const int length = grid_.owned().size(0);

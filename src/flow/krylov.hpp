@@ -24,8 +24,9 @@ class KrylovSolver {
   KrylovSolver(const KrylovSolver&) = delete;
   KrylovSolver& operator=(const KrylovSolver&) = delete;
 
-  /// Collective. Sets the owned cells of `x`, which the sources may read, and returns the
-  /// iterations. b loses its mean. `guess` may be empty, and its scale does not matter.
+  /// Collective. Sets the owned cells of `x`, spoils its ghosts, and returns the iterations.
+  /// Each source may read its own row of `x`. b loses its mean. `guess` may be empty, and its scale
+  /// does not matter.
   int solve(double shift, const RowSource& b, const RowSource& guess, double tolerance, Field& x);
 
   /// The relative residual that the user asks for, with -ksp_rtol or by default.
@@ -40,7 +41,7 @@ class KrylovSolver {
 
   void take_options();
   double load(const RowSource& source, Vec vector) const;
-  bool start_from(const RowSource& guess);
+  void rescale_guess();
   int iterate(bool warm, double tolerance);
 
   const Grid& grid_;

@@ -107,11 +107,12 @@ double flow_bytes(SolverKind kind, const Index3& cells, int dimension, int ranks
   }
   // In doubles for each cell.
   const double velocities = 3 * dimension * ghosted;
-  const double dmda_indices = 1.5 * ghosted;
+  const double dmda_indices = 2.5 * ghosted;
   const double output = 3 * owned;
-  const double transposes = 2.0 * dimension * owned * (ranks - 1) / ranks;
-  const double spectra = dimension == 2 ? 4 * owned + transposes : 0;
-  const double krylov_vectors = 5 * owned;
+  // One rank transforms in place. In the plane, a spectrum is twice the size of its field.
+  const double spectra = dimension == 2 ? 4 * owned : (ranks > 1 ? 3 * owned : 0);
+  const double transposes = spectra * (ranks - 1) / ranks;
+  const double krylov_vectors = 4 * owned;
   const double levels_and_pressure = (dimension == 2 ? 4.7 : 3.7) * ghosted;
   const double solver = fft ? transposes + spectra : krylov_vectors + levels_and_pressure;
   return sizeof(double) * (velocities + dmda_indices + output + solver);

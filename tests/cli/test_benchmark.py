@@ -1,0 +1,71 @@
+"""The benchmark on small cases. Counts are checked here, and times never are."""
+
+import copy
+import re
+
+import pytest
+
+
+@pytest.fixture
+def bench(sonodrop):
+    program = copy.copy(sonodrop)
+    program.path = sonodrop.path.with_name("sonodrop-bench")
+    return program
+
+
+def tables(result):
+    """Each Markdown table as rows of cells, without its header."""
+    blocks = [block for block in result.stdout.split("\n\n") if block.startswith("|")]
+    return [[[cell.strip() for cell in line.split("|")[1:-1]] for line in block.splitlines()[2:]]
+            for block in blocks]
+
+
+def test_the_stages_add_up_to_the_step_and_reach_petsc(bench):
+    result = bench("step", "--cells", 24, "--steps", 3, "--", "-log_view")
+    rows = dict(tables(result)[0])
+    stages = [label for label in rows if label.startswith("`")]
+    parts = sum(float(rows[label]) for label in [*stages, "The rest, ms"])
+    assert parts == pytest.approx(float(rows["Whole step, ms"]), rel=0.02)
+    for label in stages:
+        assert re.search(rf"Event Stage \d+: {label.split('`')[1]}", result.stdout)
+
+
+def test_multigrid_agrees_with_the_assembled_solver(bench):
+    [[row]] = tables(bench("poisson", "--cells", 32))
+    assert float(row[-1]) < 1e-6
+
+
+def test_iterations_depend_on_neither_the_ranks_nor_the_grid(bench):
+    [rows] = tables(bench("iterations", "--cells", 16, 37, 48, ranks=3))
+    assert [row[0] for row in rows] == ["1", "2", "3"]
+    assert rows[0][1:] == rows[1][1:] == rows[2][1:]
+    counts = [int(cell) for cell in rows[0][1:]]
+    assert max(counts) - min(counts) <= 1
+
+
+def test_the_model_predicts_the_counted_traffic(bench):
+    counted, model = tables(bench("scaling", "--row", 1, ranks=4))
+    for row in counted:
+        for cell in row[-2:]:
+            count, formula = map(float, re.findall(r"[\d.]+", cell))
+            assert count == pytest.approx(formula, rel=0.1)
+    assert float(counted[-1][2]) > 0
+    assert model[-1][:2] == ["1000", "multigrid"]
+
+
+@pytest.mark.parametrize("words, ranks, first_column", [
+    (["memory", "--cells", 24], 2, "24³"),
+    (["forces", "--droplets", 5], 1, "5"),
+    (["growth", "--row", 1, "--steps", 1], 1, "2"),
+    (["speedup", "--row", 1, "--steps", 1], 2, "`acoustics`"),
+])
+def test_prints_a_table_of_finite_numbers(bench, words, ranks, first_column):
+    result = bench(*words, ranks=ranks)
+    assert tables(result)[0][0][0] == first_column
+    assert not re.search(r"\b(nan|inf)\b", result.stdout)
+
+
+def test_refuses_what_it_cannot_measure(bench):
+    assert "mpirun" in bench.error("speedup")
+    assert "powers of two" in bench.error("poisson", "--cells", 50)
+    assert "--cells" in bench.error("step", "--cells", 3)
