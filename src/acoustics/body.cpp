@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "sonodrop/core/error.hpp"
-
 namespace sonodrop {
 namespace {
 
@@ -63,13 +61,13 @@ const AngularGrid& grid_for(AngularGridCache& grids, int degree, int rings) {
   return grids.get(3, std::min(rings - 1, (degree + 7) / 8 * 8), rings);
 }
 
-double enclosing_radius(const Shape& shape, AngularGridCache& grids) {
+std::optional<double> enclosing_radius(const Shape& shape, AngularGridCache& grids) {
   if (shape.degree() == 0) return shape.mean_radius();
   const AngularGrid& grid = grid_for(grids, shape.degree(), shape.degree() + 4);
   std::vector<double> radii(grid.size());
   grid.synthesize(shape.coefficients(), radii);
   const auto [lowest, highest] = std::ranges::minmax_element(radii);
-  if (*lowest <= 0) throw RunError("a droplet's surface passes through its centre");
+  if (*lowest <= 0) return std::nullopt;
   return summit(shape, grid.frames()[highest - radii.begin()].radial, 1.0 / grid.rings());
 }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "multipoles.hpp"
 #include "sonodrop/acoustics/sound.hpp"
 #include "sonodrop/math/angular_grid.hpp"
@@ -42,8 +44,8 @@ int significant_degree(const Shape& shape, double precision);
 /// A grid for series up to `degree` that has at least `rings`. Few distinct ones are made.
 const AngularGrid& grid_for(AngularGridCache& grids, int degree, int rings);
 
-/// The greatest distance of the surface from its origin. Throws RunError unless the least is
-/// positive.
-double enclosing_radius(const Shape& shape, AngularGridCache& grids);
+/// The greatest distance of the surface from its origin. There is none if the surface passes
+/// through the origin.
+std::optional<double> enclosing_radius(const Shape& shape, AngularGridCache& grids);
 
 }  // namespace sonodrop

@@ -1,17 +1,18 @@
 #pragma once
 
+#include <array>
 #include <limits>
 
 #include "body.hpp"
 
 namespace sonodrop {
 
-/// The size of the last two degrees of a surface field, against the whole: at the degree of the
-/// solution, and at one and two less. Two degrees, because symmetry may empty every other one.
-struct Tails {
-  double last = 0;
-  double one_less = 0;
-  double two_less = 0;
+/// What a surface field shows of its own relative error.
+struct ErrorSigns {
+  /// Its last two degrees against the whole, if it stopped 0, 1 or 2 degrees lower. Two degrees,
+  /// because symmetry may empty every other one.
+  std::array<double, 3> tails{};
+  double peak = 0;  ///< the largest error at any point, where that can far exceed the mean
 };
 
 /// Chooses the degree of one droplet's series from the decay of its solution.
@@ -19,6 +20,8 @@ class DegreeControl {
  public:
   static constexpr int kMinDegree = 3;
   static constexpr int kMaxDegree = 48;
+  /// Any solution within this tolerance is trustworthy.
+  static constexpr double kLoosestTolerance = 3e-3;
 
   /// A first degree for one of the bodies: from its size in wavelengths, its shape and its
   /// neighbours. A poor guess costs only time.
@@ -28,15 +31,17 @@ class DegreeControl {
   DegreeControl(int degree, double tolerance) : degree_(degree), tolerance_(tolerance) {}
 
   [[nodiscard]] int degree() const { return degree_; }
-  /// The estimated relative error of the traction at the last review.
+  /// The estimated root-mean-square relative error of the traction, at the last review.
   [[nodiscard]] double error() const { return error_; }
+  /// Whether that solution is fit to use at all.
+  [[nodiscard]] bool is_trustworthy() const { return is_trustworthy_; }
 
   /// Starts a solve. The degree moves towards what the last solve called for, with hysteresis, and
   /// rises to what the shape needs.
   void begin(const Shape& boundary);
 
   /// Judges a solution. Returns whether the degree has changed, so that it must be found again.
-  bool review(const Tails& tails, const Shape& boundary);
+  bool review(const ErrorSigns& signs, const Shape& boundary);
 
  private:
   static constexpr double kInfinity = std::numeric_limits<double>::infinity();
@@ -44,6 +49,7 @@ class DegreeControl {
   int degree_;
   double tolerance_;
   double error_ = kInfinity;
+  bool is_trustworthy_ = false;
   int trend_ = 0;  // the change of degree for the next solve
   int limit_ = kMaxDegree;
 

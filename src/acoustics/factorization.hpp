@@ -25,6 +25,10 @@ class Factorization {
   /// Replaces right-hand sides by the solution.
   void solve(std::span<Complex> values) const;
 
+  /// What a solution would lose if the equations stopped two degrees lower. Ill-conditioning can
+  /// make that far more than its last two degrees.
+  [[nodiscard]] Series truncation_change(std::span<const Complex> surface) const;
+
  private:
   struct Factors;
 

@@ -12,13 +12,21 @@ namespace {
 
 constexpr int kRestart = 80;
 constexpr int kMaxCycles = 8;
-constexpr double kMaxDrift = 0.15;  // of a factorization that is kept
+constexpr double kMaxDrift = 0.7;  // of a factorization that is kept
 
 void add_scaled(double factor, const Series& from, Series& to) {
   const std::span<const double> source = as_reals(std::span(from));
   const std::span<double> target = as_reals(std::span(to));
 #pragma omp simd
   for (std::size_t i = 0; i < source.size(); ++i) target[i] += factor * source[i];
+}
+
+double weighted_power(std::span<const Complex> values, std::span<const double> weights) {
+  double power = 0;
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    power += square(weights[i] * values[i].real()) + square(weights[i] * values[i].imag());
+  }
+  return power;
 }
 
 void scale(double factor, Series& values) {
@@ -30,6 +38,8 @@ void scale(double factor, Series& values) {
 GroupSystem::GroupSystem(std::span<Body> bodies, const IncidentField& field, double tolerance,
                          Communicator comm, SolverCache& cache)
     : bodies_(bodies),
+      medium_(field.medium()),
+      omega_(field.angular_frequency()),
       tolerance_(tolerance),
       comm_(comm),
       cache_(&cache),
@@ -40,7 +50,7 @@ GroupSystem::GroupSystem(std::span<Body> bodies, const IncidentField& field, dou
       const Body& body = bodies[index];
       blocks_.push_back(
           {index, incident_.size(), body.terms(),
-           NullField(body, field.medium(), field.angular_frequency(), tolerance, cache.grids)});
+           NullField(body, medium_, omega_, tolerance, cache.grids)});
       const Series incident = field.expand(body.centre, body.radius(), body.degree);
       incident_.insert(incident_.end(), incident.begin(), incident.end());
       const std::span<const double> weights = blocks_.back().equations.weights();
@@ -56,9 +66,10 @@ void GroupSystem::prepare_preconditioners() {
   for (const Block& block : blocks_) {
     const Body& body = bodies_[block.body];
     std::shared_ptr<const Factorization>& kept = cache_->factorizations[block.body];
-    if (kept && kept->drift(body) <= kMaxDrift) continue;
+    const bool is_needed = needs_factorization(body.boundary, body.degree);
+    if (is_needed && kept && kept->drift(body) <= kMaxDrift) continue;
     kept.reset();
-    if (!needs_factorization(body.boundary, body.degree)) continue;
+    if (!is_needed) continue;
     if (!latest || latest->drift(body) > 0) {
       latest = std::make_shared<Factorization>(body, block.equations);
     }
@@ -120,9 +131,7 @@ Series GroupSystem::evaluate(State& state, bool is_change) {
     const std::span<const double> weights = block.equations.weights();
     if (bodies_.size() > 1) {
       if (!is_change) {
-        const std::span<const Complex> surface = block.surface_of(state.surface);
-        double power = 0;
-        for (std::size_t i = 0; i < surface.size(); ++i) power += std::norm(weights[i] * surface[i]);
+        const double power = weighted_power(block.surface_of(state.surface), weights);
         rescattering_.calibrate(block.body, std::sqrt(power / 2));
       }
       rescattering_.add_to(block.body, incoming);
@@ -259,27 +268,52 @@ void GroupSystem::publish(const State& state) {
   hand_out(state.incoming, &Body::incoming, 1);
 }
 
-std::vector<Tails> GroupSystem::tails() const {
-  constexpr std::size_t kValues = 4;  // the whole, then the three tails
-  std::vector<double> powers;
-  for (const Block& block : blocks_) {
-    const Body& body = bodies_[block.body];
-    const auto power = [&](int l) {
-      return square(block.equations.weights()[l * l]) * degree_power(body.pressure(), l) +
-             degree_power(body.flux(), l);
-    };
-    powers.push_back(0);
-    for (int l = 0; l <= body.degree; ++l) powers.back() += power(l);
-    for (int l = body.degree; l > body.degree - 3; --l) powers.push_back(power(l) + power(l - 1));
-  }
+/// How far the surface field moves at any point, over its peak, if the degree is two less or the
+/// quadrature finer. Only equations so ill-conditioned that they are factorized can hide such
+/// errors from their tails.
+double GroupSystem::peak_error(const Block& block) {
+  const auto& factorization = cache_->factorizations[block.body];
+  if (!factorization) return 0;
+  constexpr int kExtraRings = 8;
+  const Body& body = bodies_[block.body];
+  NullField::Workspace& work = cache_->workspace;
+  Series defect(2 * block.terms);
+  Series scattered(block.terms);
+  NullField(body, medium_, omega_, tolerance_, cache_->grids, kExtraRings)
+      .apply(body.surface, defect, scattered, work);
+  for (std::size_t i = 0; i < block.terms; ++i) defect[i] -= body.incoming[i];
+  factorization->solve(defect);
+  const double change = block.equations.peak(factorization->truncation_change(body.surface), work);
+  return (change + block.equations.peak(defect, work)) /
+         std::max(block.equations.peak(body.surface, work), 1e-300);
+}
+
+std::vector<ErrorSigns> GroupSystem::error_signs() {
+  std::vector<double> powers;  // for each body: the whole, then three tails
+  std::vector<double> peaks;
+  comm_.together([&] {
+    for (const Block& block : blocks_) {
+      const Body& body = bodies_[block.body];
+      const std::span<const double> weights = block.equations.weights();
+      const auto power = [&](int l) {
+        return square(weights[l * l]) * degree_power(body.pressure(), l) +
+               square(weights.back()) * degree_power(body.flux(), l);
+      };
+      powers.push_back(weighted_power(body.surface, weights));
+      for (int l = body.degree; l > body.degree - 3; --l) powers.push_back(power(l) + power(l - 1));
+      peaks.push_back(peak_error(block));
+    }
+  });
   powers = comm_.concatenate(powers);
+  peaks = comm_.concatenate(peaks);
 
   // A droplet in a quiet spot is judged against the loudest, which sets the iteration's accuracy.
   const double quiet = std::max(1e-4 * std::ranges::max(powers), 1e-300);
-  std::vector<Tails> all;
-  for (std::size_t i = 0; i < powers.size(); i += kValues) {
-    const auto tail = [&](int j) { return std::sqrt(powers[i + j] / std::max(powers[i], quiet)); };
-    all.push_back({tail(1), tail(2), tail(3)});
+  std::vector<ErrorSigns> all;
+  for (std::size_t i = 0; i < bodies_.size(); ++i) {
+    const double whole = std::max(powers[4 * i], quiet);
+    const auto tail = [&](int less) { return std::sqrt(powers[4 * i + 1 + less] / whole); };
+    all.push_back({{tail(0), tail(1), tail(2)}, peaks[i] * std::sqrt(powers[4 * i] / whole)});
   }
   return all;
 }

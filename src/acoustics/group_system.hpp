@@ -32,8 +32,8 @@ class GroupSystem {
   /// Throws RunError if the iteration does not converge.
   void solve();
 
-  /// The tails of every body, after solve().
-  [[nodiscard]] std::vector<Tails> tails() const;
+  /// For every body, after solve().
+  [[nodiscard]] std::vector<ErrorSigns> error_signs();
 
  private:
   /// A trial solution or a change of one, with everything that is linear in it.
@@ -64,9 +64,12 @@ class GroupSystem {
   [[nodiscard]] double length(const Series& vector) const;
   double minimize_residual(State& state, Series& residual, double goal, int steps);
   [[nodiscard]] Series gather(const Series& own) const;
+  [[nodiscard]] double peak_error(const Block& block);
   void publish(const State& state);
 
   std::span<Body> bodies_;
+  Fluid medium_;
+  double omega_;
   double tolerance_;
   Communicator comm_;
   SolverCache* cache_;

@@ -33,30 +33,32 @@ RadialSeries singular_series(double size, int degree) {
 }  // namespace
 
 NullField::NullField(const Body& body, const Fluid& medium, double omega, double tolerance,
-                     AngularGridCache& grids)
+                     AngularGridCache& grids, int extra_rings)
     : degree_(body.degree),
       terms_(body.terms()),
       density_ratio_(body.fluid.density / medium.density),
       radiation_(radiation_factors(omega / medium.sound_speed * body.radius(), degree_)),
-      regular_(regular_series(radiation_[0], degree_)),
-      singular_(singular_series(radiation_[0], degree_)),
-      interior_(regular_series(omega / body.fluid.sound_speed * body.radius(), degree_)),
-      weights_(size(), 1.0) {
+      waves_{regular_series(radiation_[0], degree_), singular_series(radiation_[0], degree_),
+             regular_series(omega / body.fluid.sound_speed * body.radius(), degree_)},
+      weights_(size(), std::sqrt(std::max(1.0, density_ratio_))) {
   const double outer_size = radiation_[0];
   const double inner_size = omega / body.fluid.sound_speed * body.radius();
   for (int l = 0; l <= degree_; ++l) {
     const double inner = std::hypot(l, inner_size * std::min(1.0, inner_size / 3)) / density_ratio_;
     std::fill_n(&weights_[l * l], 2 * l + 1, std::max(std::hypot(l, outer_size), inner));
   }
-  if (body.boundary.degree() > 0) sample(body.boundary, body.radius(), tolerance, grids);
+  if (body.boundary.degree() == 0) return;
+  sample(body.boundary, tolerance, grids, extra_rings);
+  integrate_uniform_pressure();
 }
 
-void NullField::sample(const Shape& boundary, double radius, double tolerance,
-                       AngularGridCache& grids) {
+void NullField::sample(const Shape& boundary, double tolerance, AngularGridCache& grids,
+                       int extra_rings) {
+  const double radius = boundary.mean_radius();
   // The waves of high degree vary the faster over the surface, the more deformed it is.
   const int resolution = std::max(degree_, boundary.degree());
   const double roughness = degree_ * std::min(boundary.deformation_bound() / radius, 1.0);
-  grid_ = &grid_for(grids, resolution, resolution + 1 + static_cast<int>(2.0 * roughness));
+  grid_ = &grid_for(grids, resolution, resolution + 1 + extra_rings + static_cast<int>(2.5 * roughness));
 
   for (auto* values : {&log_radius_, &stretch_, &polar_slope_, &azimuthal_slope_, &laplacian_}) {
     values->resize(grid_->size());
@@ -80,26 +82,46 @@ void NullField::sample(const Shape& boundary, double radius, double tolerance,
   spread_ = (degree_ + 1) * (highest - lowest);
   const double precision = std::max(1e-2 * tolerance * std::exp(-2 * spread_), 1e-16);
   order_ = 1;
-  for (RadialSeries* family : {&regular_, &singular_, &interior_}) {
+  for (RadialSeries* family : {&waves_.regular, &waves_.singular, &waves_.interior}) {
     order_ = std::max(order_, family->order_for(std::max(highest, -lowest), precision));
   }
-  for (RadialSeries* family : {&regular_, &singular_, &interior_}) family->extend(order_ + 1);
+  for (RadialSeries* family : {&waves_.regular, &waves_.singular, &waves_.interior}) family->extend(order_ + 1);
 }
 
-NullField::Factors NullField::factors(int order, int l) const {
+// At small k a, or in a bubble, the pressure is almost uniform, and the integrals of its uniform
+// part almost cancel. As volume integrals they do not.
+void NullField::integrate_uniform_pressure() {
+  const Waves fluxes{waves_.regular.flux_series(), waves_.singular.flux_series(),
+                     waves_.interior.flux_series()};
+  uniform_equations_.resize(size());
+  uniform_scattered_.resize(terms_);
+  Workspace work;
+  work.pressure_moment.fill(std::vector<double>(terms_));
+  work.flux_moment = work.pressure_moment;
+  work.pressure_moment[0][0] = 1;
+  add_moments(fluxes, 0, work, uniform_equations_, uniform_scattered_);
+  std::vector<double> power(grid_->size(), 1 / std::sqrt(full_angle(3)));
+  for (int order = 1; order <= order_ + 1; ++order) {
+    for (std::size_t i = 0; i < power.size(); ++i) power[i] *= log_radius_[i];
+    grid_->analyze(power, work.pressure_moment[0]);
+    add_moments(fluxes, order, work, uniform_equations_, uniform_scattered_);
+  }
+}
+
+NullField::Factors NullField::factors(const Waves& waves, int order, int l) const {
   const double scale = 1.0 / (2 * l + 1);
-  const double regular = scale * regular_(order, l);
-  return {{-scale * singular_(order, l), -radiation_[l] * regular},
-          scale * interior_(order, l),
+  const double regular = scale * waves.regular(order, l);
+  return {{-scale * waves.singular(order, l), -radiation_[l] * regular},
+          scale * waves.interior(order, l),
           regular};
 }
 
 // The scattered series has the interior identity taken from it. It then vanishes identically for a
 // droplet like its medium, and its small monopole is not the difference of large terms.
-void NullField::add_moments(int order, const Workspace& work, std::span<Complex> equations,
+void NullField::add_moments(const Waves& waves, int order, const Workspace& work, std::span<Complex> equations,
                             std::span<Complex> scattered) const {
   for (int l = 0; l <= degree_; ++l) {
-    const auto [exterior, interior, regular] = factors(order, l);
+    const auto [exterior, interior, regular] = factors(waves, order, l);
     const double pressure_contrast = regular - interior / density_ratio_;
     for (int i = l * l; i < (l + 1) * (l + 1); ++i) {
       const Complex pressure(work.pressure_moment[0][i], work.pressure_moment[1][i]);
@@ -154,23 +176,27 @@ void NullField::apply(std::span<const Complex> surface, std::span<Complex> equat
   split(surface.last(terms_), work.flux_moment);
   for (auto& part : work.pressure_moment) part.assign(terms_, 0.0);
   if (grid_ == nullptr) {
-    add_moments(0, work, equations, scattered);
+    add_moments(waves_, 0, work, equations, scattered);
     split(surface.first(terms_), work.pressure_moment);
     for (auto& part : work.flux_moment) part.assign(terms_, 0.0);
-    add_moments(1, work, equations, scattered);
+    add_moments(waves_, 1, work, equations, scattered);
     return;
   }
-  work.sound.synthesize(*grid_, surface);
+  for (std::size_t i = 0; i < size(); ++i) equations[i] = surface[0] * uniform_equations_[i];
+  for (std::size_t i = 0; i < terms_; ++i) scattered[i] = surface[0] * uniform_scattered_[i];
+  work.varying.assign(surface.begin(), surface.end());
+  work.varying[0] = 0;
+  work.sound.synthesize(*grid_, work.varying);
   for (int order = 0; order <= order_ + 1; ++order) {
     for (int part = 0; part < 2; ++part) add_deformation(part, order, work);
-    add_moments(order, work, equations, scattered);
+    add_moments(waves_, order, work, equations, scattered);
   }
 }
 
 void NullField::solve_as_sphere(std::span<Complex> values) const {
   for (int l = 0; l <= degree_; ++l) {
-    const Factors value = factors(0, l);
-    const Factors slope = factors(1, l);
+    const Factors value = factors(waves_, 0, l);
+    const Factors slope = factors(waves_, 1, l);
     const double inner_value = density_ratio_ * value.interior;
     const Complex inverse = 1.0 / (value.exterior * slope.interior - slope.exterior * inner_value);
     const std::array<Complex, 4> block{-inverse * inner_value, inverse * value.exterior,
@@ -184,18 +210,83 @@ void NullField::solve_as_sphere(std::span<Complex> values) const {
   }
 }
 
+double NullField::peak(std::span<const Complex> surface, Workspace& work) const {
+  work.sound.synthesize(*grid_, surface);
+  const NodalSound& sound = work.sound;
+  double largest = 0;
+  for (std::size_t i = 0; i < grid_->size(); ++i) {
+    const auto power = [i](const Parts& parts) { return square(parts[0][i]) + square(parts[1][i]); };
+    const double inverse_square = std::exp(-2 * log_radius_[i]);
+    const double along = (power(sound.polar) + power(sound.azimuthal)) * inverse_square;
+    const double across = power(sound.flux) * square(inverse_square);
+    largest = std::max(largest, square(radiation_[0]) * power(sound.pressure) +
+                                    along / std::min(1.0, density_ratio_) +
+                                    across * std::max(1.0, density_ratio_));
+  }
+  return std::sqrt(largest);
+}
+
+/// Sets `entries` to the integrals that one real wave, with the harmonic Y at the nodes, makes with
+/// each harmonic of the pressure and then of the flux.
+void NullField::integrate_wave(const NodalWave& wave, std::span<const double> harmonic,
+                               std::span<double> entries) const {
+  std::vector<double> integrand(grid_->size());
+  std::vector<double> part(terms_);
+  const auto add = [&](std::span<double> target, Derivative derivative, const auto& factor) {
+    for (std::size_t i = 0; i < integrand.size(); ++i) integrand[i] = harmonic[i] * factor(i);
+    grid_->analyze(integrand, part, derivative);
+    for (std::size_t j = 0; j < terms_; ++j) target[j] += part[j];
+  };
+  std::ranges::fill(entries, 0.0);
+  const std::span<double> pressure = entries.first(terms_);
+  add(pressure, Derivative::none,
+      [&](std::size_t i) { return wave.slope[i] * stretch_[i] + wave.value[i] * laplacian_[i]; });
+  add(pressure, Derivative::polar, [&](std::size_t i) { return wave.value[i] * polar_slope_[i]; });
+  add(pressure, Derivative::azimuthal,
+      [&](std::size_t i) { return wave.value[i] * azimuthal_slope_[i]; });
+  add(entries.last(terms_), Derivative::none, [&](std::size_t i) { return -wave.value[i]; });
+}
+
+NullField::NodalWave NullField::sample_wave(const RadialSeries& family, int l) const {
+  NodalWave wave{std::vector<double>(grid_->size()), std::vector<double>(grid_->size())};
+  for (int n = order_ + 1; n >= 0; --n) {
+    const double term = family(n, l);
+    for (std::size_t i = 0; i < grid_->size(); ++i) {
+      wave.slope[i] = wave.slope[i] * log_radius_[i] + wave.value[i];
+      wave.value[i] = wave.value[i] * log_radius_[i] + term;
+    }
+  }
+  return wave;
+}
+
+// The same quadrature as apply(), transposed, so that a row costs a few transforms at any order.
 Series NullField::matrix() const {
   Series entries(size() * size());
-  Series unit(size());
-  Series column(size());
-  Series scattered(terms_);
-  Workspace work;
-  for (std::size_t j = 0; j < size(); ++j) {
-    unit[j] = 1;
-    apply(unit, column, scattered, work);
-    unit[j] = 0;
-    for (std::size_t i = 0; i < size(); ++i) entries[i * size() + j] = column[i];
+  std::vector<double> harmonic(grid_->size());
+  std::vector<double> singular(size());
+  std::vector<double> regular(size());
+  std::vector<double> interior(size());
+  for (int l = 0; l <= degree_; ++l) {
+    const NodalWave singular_wave = sample_wave(waves_.singular, l);
+    const NodalWave regular_wave = sample_wave(waves_.regular, l);
+    const NodalWave interior_wave = sample_wave(waves_.interior, l);
+    const double scale = 1.0 / (2 * l + 1);
+    for (int row = l * l; row < (l + 1) * (l + 1); ++row) {
+      std::vector<double> unit(row + 1);
+      unit[row] = 1;
+      grid_->synthesize(unit, harmonic);
+      integrate_wave(singular_wave, harmonic, singular);
+      integrate_wave(interior_wave, harmonic, interior);
+      const double radiation = radiation_[l] * std::exp(2 * spread_) > 1e-16 ? radiation_[l] : 0;
+      if (radiation > 0) integrate_wave(regular_wave, harmonic, regular);
+      for (std::size_t j = 0; j < size(); ++j) {
+        entries[row * size() + j] = -scale * Complex(singular[j], radiation * regular[j]);
+        entries[(terms_ + row) * size() + j] =
+            scale * interior[j] * (j < terms_ ? 1 : density_ratio_);
+      }
+    }
   }
+  for (std::size_t row = 0; row < size(); ++row) entries[row * size()] = uniform_equations_[row];
   return entries;
 }
 

@@ -18,19 +18,18 @@ class NullField {
  public:
   /// Storage that any number of equations can share.
   struct Workspace {
+    Series varying;
     NodalSound sound;
     Parts pressure_moment;
     Parts flux_moment;
   };
 
+  /// `extra_rings` refines the quadrature, to check it.
   NullField(const Body& body, const Fluid& medium, double omega, double tolerance,
-            AngularGridCache& grids);
+            AngularGridCache& grids, int extra_rings = 0);
 
   /// The number of unknowns, and of equations.
   [[nodiscard]] std::size_t size() const { return 2 * terms_; }
-
-  /// (degree + 1) ln(greatest radius / least radius). The condition number grows as its exponential.
-  [[nodiscard]] double spread() const { return spread_; }
 
   /// Factors that make all unknowns comparable, as velocities.
   [[nodiscard]] std::span<const double> weights() const { return weights_; }
@@ -42,10 +41,20 @@ class NullField {
   /// Replaces right-hand sides by the solution for the sphere of the mean radius.
   void solve_as_sphere(std::span<Complex> values) const;
 
-  /// The matrix of apply(), row by row.
+  /// The largest amplitude of a surface field at any node, weighted as its energy in the fluid
+  /// where that is greater. The boundary must not be a sphere.
+  [[nodiscard]] double peak(std::span<const Complex> surface, Workspace& work) const;
+
+  /// The matrix of apply(), row by row. The boundary must not be a sphere.
   [[nodiscard]] Series matrix() const;
 
  private:
+  struct Waves {
+    RadialSeries regular;
+    RadialSeries singular;  ///< the real part of the outgoing wave
+    RadialSeries interior;
+  };
+
   /// What the moments of one order and degree add to each result.
   struct Factors {
     Complex exterior;
@@ -53,9 +62,16 @@ class NullField {
     double regular;
   };
 
-  void sample(const Shape& boundary, double radius, double tolerance, AngularGridCache& grids);
-  [[nodiscard]] Factors factors(int order, int l) const;
-  void add_moments(int order, const Workspace& work, std::span<Complex> equations,
+  /// A radial factor and its derivative by ln(r), at the nodes.
+  using NodalWave = RadialWaves<double>;
+
+  void sample(const Shape& boundary, double tolerance, AngularGridCache& grids, int extra_rings);
+  void integrate_uniform_pressure();
+  [[nodiscard]] NodalWave sample_wave(const RadialSeries& family, int l) const;
+  void integrate_wave(const NodalWave& wave, std::span<const double> harmonic,
+                      std::span<double> entries) const;
+  [[nodiscard]] Factors factors(const Waves& waves, int order, int l) const;
+  void add_moments(const Waves& waves, int order, const Workspace& work, std::span<Complex> equations,
                    std::span<Complex> scattered) const;
   void add_deformation(int part, int order, Workspace& work) const;
 
@@ -63,12 +79,11 @@ class NullField {
   std::size_t terms_;
   double density_ratio_;
   std::vector<double> radiation_;
-  RadialSeries regular_;
-  RadialSeries singular_;  // the real part of the outgoing wave
-  RadialSeries interior_;
+  Waves waves_;
   std::vector<double> weights_;
 
   int order_ = 0;  // the highest power of ln(r) that matters
+  // (degree + 1) ln(greatest r / least r); the condition number grows as its exponential
   double spread_ = 0;
   const AngularGrid* grid_ = nullptr;  // null for a sphere
 
@@ -78,6 +93,10 @@ class NullField {
   std::vector<double> polar_slope_;
   std::vector<double> azimuthal_slope_;
   std::vector<double> laplacian_;
+
+  // What apply() gives for the pressure's harmonic of degree 0.
+  Series uniform_equations_;
+  Series uniform_scattered_;
 };
 
 }  // namespace sonodrop

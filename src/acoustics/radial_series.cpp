@@ -26,6 +26,22 @@ void RadialSeries::extend(int order) {
   }
 }
 
+// By the divergence theorem, the flux is that through r = a less k^2 times the wave's integral over
+// the volume between.
+RadialSeries RadialSeries::flux_series() const {
+  RadialSeries flux = *this;
+  flux.terms_[0] = terms_[1];
+  for (int n = 1; n < std::ssize(terms_); ++n) {
+    std::vector<double>& term = flux.terms_[n];
+    std::ranges::fill(term, 0.0);
+    double factor = square(size_) / n;
+    for (int j = 0; j < n; factor *= 3.0 / ++j) {
+      for (std::size_t l = 0; l < term.size(); ++l) term[l] -= factor * terms_[n - 1 - j][l];
+    }
+  }
+  return flux;
+}
+
 int RadialSeries::order_for(double reach, double precision) {
   constexpr int kMaxOrder = 150;
   for (int order = 0; order < kMaxOrder; ++order) {

@@ -24,6 +24,10 @@ class RadialSeries {
   /// The lowest order that gives every value and slope to `precision`, for |t| <= `reach`.
   int order_for(double reach, double precision);
 
+  /// The factors g(t) such that g Y has the same integral over all directions as the gradient of
+  /// the wave has flux through the surface. They reach the order of this series.
+  [[nodiscard]] RadialSeries flux_series() const;
+
  private:
   double size_;
   std::vector<std::vector<double>> terms_;

@@ -14,8 +14,6 @@
 namespace sonodrop {
 namespace {
 
-/// A traction with a larger estimated error is refused, unless the tolerance allows it.
-constexpr double kWorstError = 0.02;
 /// The largest k R, in either fluid, and the highest degree of a shape or a load.
 constexpr double kMaxOuterSize = 30;
 constexpr double kMaxInnerSize = 300;
@@ -54,7 +52,7 @@ class RadiationSolver::Implementation {
       : field_(medium, sound),
         surface_load_(medium, sound),
         is_exact_(sound.scattering == Scattering::tmatrix),
-        tolerance_(sound.tolerance),
+        tolerance_(std::min(sound.tolerance, DegreeControl::kLoosestTolerance)),
         comm_(comm),
         reuse_(reuse),
         cache_(field_.wavenumber()) {
@@ -62,7 +60,7 @@ class RadiationSolver::Implementation {
       throw InputError("sound.scattering",
                        "\"spheroid\" gives only the forces on one spheroid; use \"tmatrix\"");
     }
-    if (!(tolerance_ > 0 && tolerance_ < 1)) {
+    if (!(sound.tolerance > 0 && sound.tolerance < 1)) {
       throw InputError("sound.tolerance", "must lie between 0 and 1");
     }
   }
@@ -151,7 +149,11 @@ class RadiationSolver::Implementation {
     comm_.together([&] {
       const auto [begin, end] = comm_.share(bodies_.size());
       for (std::size_t i = begin; i < end; ++i) {
-        radii.push_back(enclosing_radius(bodies_[i].shape, cache_.grids));
+        const std::optional<double> radius = enclosing_radius(bodies_[i].shape, cache_.grids);
+        if (!radius) {
+          throw RunError(fmt::format("the surface of droplet {} passes through its centre", i));
+        }
+        radii.push_back(*radius);
       }
     });
     radii = comm_.concatenate(radii);
@@ -221,22 +223,24 @@ class RadiationSolver::Implementation {
       for (std::size_t i = 0; i < bodies_.size(); ++i) bodies_[i].degree = controls_[i].degree();
       GroupSystem system(bodies_, field_, tolerance_, comm_, cache_);
       system.solve();
-      const std::vector<Tails> tails = system.tails();
+      const std::vector<ErrorSigns> signs = system.error_signs();
       has_changed = false;
       for (std::size_t i = 0; i < bodies_.size(); ++i) {
-        if (controls_[i].review(tails[i], bodies_[i].boundary)) has_changed = true;
+        if (controls_[i].review(signs[i], bodies_[i].boundary)) has_changed = true;
       }
     }
   }
 
   void judge() {
-    const auto worst = std::ranges::max_element(controls_, {}, &DegreeControl::error);
+    const auto worst = std::ranges::max_element(controls_, {}, [](const DegreeControl& control) {
+      return std::pair(!control.is_trustworthy(), control.error());
+    });
     if (worst->error() <= tolerance_) return;
     const std::string finding = fmt::format(
         "the scattering by droplet {} does not converge to sound.tolerance = {:g}: the error of "
         "its traction is about {:.1e} at degree {}, and no higher degree is of use",
         worst - controls_.begin(), tolerance_, worst->error(), worst->degree());
-    if (worst->error() > kWorstError) {
+    if (!worst->is_trustworthy()) {
       throw RunError(finding + "; it is too deformed, or too close to another droplet");
     }
     doubts_.try_emplace(Doubt::accuracy, finding);

@@ -123,7 +123,7 @@ class Rescattering::Pair {
 Rescattering::Rescattering(std::span<const Body> bodies, double wavenumber, double tolerance,
                            Translator& translator)
     : wavenumber_(wavenumber),
-      pair_tolerance_(tolerance / std::sqrt(bodies.size())),
+      pair_tolerance_(0.1 * tolerance / std::sqrt(bodies.size())),
       translator_(&translator) {
   std::size_t start = 0;
   for (const Body& body : bodies) {

@@ -1,5 +1,6 @@
 #include "sonodrop/math/angular_grid.hpp"
 
+#include <Eigen/Core>
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -23,6 +24,130 @@ void add_scaled(double factor, const double* from, double* to, std::size_t count
 #pragma omp simd
   for (std::size_t i = 0; i < count; ++i) to[i] += factor * from[i];
 }
+
+// The sphere's transforms work on a band of northern rings and their southern mirror images at
+// once, and on a meridian and its three mirror images. The harmonics are even or odd in each mirror,
+// which saves most of the products, and the rings of a band fill the vector registers.
+constexpr int kBand = 4;
+using Half = Eigen::Array<double, kBand, 1>;
+using Band = Eigen::Array<double, 2 * kBand, 1>;  // north, then south
+
+/// The Fourier coefficients of one order along each ring of a band.
+struct Order {
+  Band cosine;
+  Band sine;
+};
+using Orders = std::array<Order, kMaxDegree + 1>;
+
+/// The start of the terms of order m, from l = m, in a band's table.
+std::size_t order_start(int degree, int m) { return kBand * (m * (2 * degree + 3 - m) / 2); }
+std::size_t band_size(int degree) { return order_start(degree, degree + 1); }
+
+/// A derivative along theta changes the parity about the equator.
+double south_sign(Derivative derivative) {
+  return derivative == Derivative::polar || derivative == Derivative::polar_azimuthal ? -1 : 1;
+}
+
+/// A derivative along phi turns a sine into a cosine, and a cosine into minus a sine.
+bool turns_phase(Derivative derivative) {
+  return derivative == Derivative::azimuthal || derivative == Derivative::polar_azimuthal;
+}
+
+/// The sum over l of the terms of order m, which is negative for the sines.
+Band sum_degrees(std::span<const double> coefficients, int m, const double* table, double south) {
+  const auto sum_from = [&](int l) {
+    Half sum = Half::Zero();
+    for (; harmonic_index(l, m) < std::ssize(coefficients); l += 2) {
+      sum += coefficients[harmonic_index(l, m)] * Half::Map(table + kBand * (l - std::abs(m)));
+    }
+    return sum;
+  };
+  const Half even = sum_from(std::abs(m));
+  const Half odd = sum_from(std::abs(m) + 1);
+  Band band;
+  band.head<kBand>() = even + odd;
+  band.tail<kBand>() = south * (even - odd);
+  return band;
+}
+
+/// The transpose of sum_degrees.
+void add_degrees(const Band& band, int m, const double* table, double south,
+                 std::span<double> coefficients) {
+  const auto add_from = [&](int l, const Half& values) {
+    for (; harmonic_index(l, m) < std::ssize(coefficients); l += 2) {
+      coefficients[harmonic_index(l, m)] +=
+          (values * Half::Map(table + kBand * (l - std::abs(m)))).sum();
+    }
+  };
+  add_from(std::abs(m), band.head<kBand>() + south * band.tail<kBand>());
+  add_from(std::abs(m) + 1, band.head<kBand>() - south * band.tail<kBand>());
+}
+
+/// The cosine and sine terms of every other order, on one meridian.
+Order sum_orders(const Orders& orders, int first, int top, const double* waves) {
+  Band cosine = Band::Zero();
+  Band sine = Band::Zero();
+  for (int m = first; m <= top; m += 2) {
+    cosine += waves[2 * m] * orders[m].cosine;
+    sine += waves[2 * m + 1] * orders[m].sine;
+  }
+  return {cosine, sine};
+}
+
+/// The transpose of sum_orders.
+void add_orders(const Band& cosine, const Band& sine, int first, int top, const double* waves,
+                Orders& orders) {
+  for (int m = first; m <= top; m += 2) {
+    orders[m].cosine += waves[2 * m] * cosine;
+    orders[m].sine += waves[2 * m + 1] * sine;
+  }
+}
+
+/// Finds the nodes of a band. Lanes past the equator have none, and an odd number of rings puts the
+/// equator in both halves.
+class BandNodes {
+ public:
+  BandNodes(int rings, int first_ring)
+      : rings_(rings), first_(first_ring), count_(std::min(kBand, (rings + 1) / 2 - first_ring)) {}
+
+  /// The meridians at phi, pi - phi, pi + phi and -phi.
+  [[nodiscard]] std::array<int, 4> mirrors(int meridian) const {
+    return {meridian, rings_ - 1 - meridian, rings_ + meridian, 2 * rings_ - 1 - meridian};
+  }
+
+  void store(const Band& band, int meridian, std::span<double> values) const {
+    for (int lane = 0; lane < count_; ++lane) {
+      values[north(lane) + meridian] = band[lane];
+      values[south(lane) + meridian] = band[kBand + lane];
+    }
+  }
+
+  [[nodiscard]] Band load(std::span<const double> values, int meridian) const {
+    Band band;
+    for (int lane = 0; lane < kBand; ++lane) {
+      const int nearest = std::min(lane, count_ - 1);
+      band[lane] = values[north(nearest) + meridian];
+      band[kBand + lane] = values[south(nearest) + meridian];
+    }
+    return band;
+  }
+
+  [[nodiscard]] Band weights(std::span<const double> by_node) const {
+    Band band = load(by_node, 0);
+    if (const int last = count_ - 1; north(last) == south(last)) band[kBand + last] = 0;
+    return band;
+  }
+
+ private:
+  [[nodiscard]] std::size_t north(int lane) const { return 2 * rings_ * (first_ + lane); }
+  [[nodiscard]] std::size_t south(int lane) const {
+    return 2 * rings_ * (rings_ - 1 - first_ - lane);
+  }
+
+  int rings_;
+  int first_;
+  int count_;
+};
 
 }  // namespace
 
@@ -57,8 +182,9 @@ void AngularGrid::tabulate_circle() {
 
 void AngularGrid::tabulate_sphere() {
   const Quadrature rule = gauss_legendre(rings_);
+  const int half = (rings_ + 1) / 2;
+  for (auto& table : latitude_) table.resize((half + kBand - 1) / kBand * band_size(degree_));
   const auto longitude_of = [this](int meridian) { return (meridian + 0.5) * pi / rings_; };
-  HarmonicValues harmonics(3, degree_);
   for (int ring = 0; ring < rings_; ++ring) {
     const double cosine = -rule.nodes[ring];
     const double sine = std::sqrt((1 - cosine) * (1 + cosine));
@@ -67,79 +193,89 @@ void AngularGrid::tabulate_sphere() {
       frames_.push_back(spherical_frame(3, {sine * std::cos(phi), sine * std::sin(phi), cosine}));
       weights_.push_back(rule.weights[ring] * pi / rings_);
     }
-    harmonics.evaluate(spherical_frame(3, {sine, 0, cosine}));
-    for (int l = 0; l <= degree_; ++l) {
-      for (int m = -l; m <= l; ++m) {
-        const double value = harmonics.value()[harmonic_index(l, std::abs(m))];
-        const double slope = harmonics.polar()[harmonic_index(l, std::abs(m))];
-        const double cotangent = cosine / sine;
-        latitude_[slot(Derivative::none)].push_back(value);
-        latitude_[slot(Derivative::polar)].push_back(slope);
-        latitude_[slot(Derivative::azimuthal)].push_back(-m * value / sine);
-        latitude_[slot(Derivative::polar_polar)].push_back(  // Legendre's equation
-            -cotangent * slope - (l * (l + 1) - square(m / sine)) * value);
-        latitude_[slot(Derivative::polar_azimuthal)].push_back(-m * (slope - cotangent * value) /
-                                                               sine);
-      }
+    if (ring < half) tabulate_latitude(ring, cosine, sine);
+  }
+  for (int meridian = 0; meridian < half; ++meridian) {
+    for (int m = 0; m <= degree_; ++m) {
+      longitude_.push_back(std::cos(m * longitude_of(meridian)));
+      longitude_.push_back(std::sin(m * longitude_of(meridian)));
     }
   }
-  for (int m = -degree_; m <= degree_; ++m) {
-    for (int meridian = 0; meridian < 2 * rings_; ++meridian) {
-      const double angle = std::abs(m) * longitude_of(meridian);
-      longitude_.push_back(m >= 0 ? std::cos(angle) : std::sin(angle));
+}
+
+void AngularGrid::tabulate_latitude(int ring, double cosine, double sine) {
+  HarmonicValues harmonics(3, degree_);
+  harmonics.evaluate(spherical_frame(3, {sine, 0, cosine}));
+  const double cotangent = cosine / sine;
+  std::size_t at = ring / kBand * band_size(degree_) + ring % kBand;
+  for (int m = 0; m <= degree_; ++m) {
+    for (int l = m; l <= degree_; ++l, at += kBand) {
+      const double value = harmonics.value()[harmonic_index(l, m)];
+      const double slope = harmonics.polar()[harmonic_index(l, m)];
+      latitude_[slot(Derivative::none)][at] = value;
+      latitude_[slot(Derivative::polar)][at] = slope;
+      latitude_[slot(Derivative::azimuthal)][at] = m * value / sine;
+      latitude_[slot(Derivative::polar_polar)][at] =  // Legendre's equation
+          -cotangent * slope - (l * (l + 1) - square(m / sine)) * value;
+      latitude_[slot(Derivative::polar_azimuthal)][at] = m * (slope - cotangent * value) / sine;
     }
+  }
+}
+
+void AngularGrid::require_fit(std::size_t terms, std::size_t nodes) const {
+  if (terms > static_cast<std::size_t>(harmonic_count(dimension_, degree_)) || nodes != size()) {
+    throw std::invalid_argument("a series does not fit its angular grid");
   }
 }
 
 void AngularGrid::synthesize(std::span<const double> coefficients, std::span<double> values,
                              Derivative derivative) const {
-  const std::size_t count = harmonic_count(dimension_, degree_);
-  if (coefficients.size() > count || values.size() != size()) {
-    throw std::invalid_argument("a series does not fit its angular grid");
+  require_fit(coefficients.size(), values.size());
+  if (coefficients.empty()) {
+    std::ranges::fill(values, 0.0);
+    return;
   }
-  std::ranges::fill(values, 0.0);
-  if (coefficients.empty()) return;
   const double* table = latitude_[slot(derivative)].data();
   if (dimension_ == 2) {
+    const std::size_t count = harmonic_count(2, degree_);
     for (std::size_t node = 0; node < size(); ++node) {
       values[node] = harmonic_sum(coefficients, {table + node * count, count});
     }
     return;
   }
 
-  const int terms = static_cast<int>(coefficients.size());
-  const int top = harmonic_degree(3, terms - 1);
-  const std::size_t meridians = 2 * rings_;
-  // A derivative along phi turns the cosine of each order into its sine.
-  const bool swaps =
-      derivative == Derivative::azimuthal || derivative == Derivative::polar_azimuthal;
-  std::array<double, 2 * kMaxDegree + 1> by_order;
-  for (int ring = 0; ring < rings_; ++ring) {
-    const double* row = table + ring * count;
-    std::fill_n(by_order.begin(), 2 * top + 1, 0.0);
-    for (int l = 0; l <= top; ++l) {
-      const int first = l * l;
-      const int length = std::min(2 * l + 1, terms - first);
-      for (int i = 0; i < length; ++i) {
-        by_order[top - l + i] += coefficients[first + i] * row[first + i];
-      }
+  const int top = harmonic_degree(3, static_cast<int>(coefficients.size()) - 1);
+  const double south = south_sign(derivative);
+  Orders orders;
+  for (int ring = 0; 2 * ring < rings_; ring += kBand, table += band_size(degree_)) {
+    for (int m = 0; m <= top; ++m) {
+      const double* terms = table + order_start(degree_, m);
+      const Band cosine = sum_degrees(coefficients, m, terms, south);
+      const Band sine = m > 0 ? sum_degrees(coefficients, -m, terms, south) : Band::Zero().eval();
+      orders[m] = turns_phase(derivative) ? Order{sine, -cosine} : Order{cosine, sine};
     }
-    for (int m = -top; m <= top; ++m) {
-      add_scaled(by_order[top + m], &longitude_[(degree_ + (swaps ? -m : m)) * meridians],
-                 &values[ring * meridians], meridians);
+    const BandNodes nodes(rings_, ring);
+    for (int meridian = 0; 2 * meridian < rings_; ++meridian) {
+      const double* waves = &longitude_[2 * meridian * (degree_ + 1)];
+      const Order even = sum_orders(orders, 0, top, waves);
+      const Order odd = sum_orders(orders, 1, top, waves);
+      const auto [first, second, third, fourth] = nodes.mirrors(meridian);
+      nodes.store((even.cosine + odd.cosine) + (even.sine + odd.sine), first, values);
+      nodes.store((even.cosine - odd.cosine) - (even.sine - odd.sine), second, values);
+      nodes.store((even.cosine - odd.cosine) + (even.sine - odd.sine), third, values);
+      nodes.store((even.cosine + odd.cosine) - (even.sine + odd.sine), fourth, values);
     }
   }
 }
 
-void AngularGrid::analyze(std::span<const double> values, std::span<double> coefficients) const {
-  const std::size_t count = harmonic_count(dimension_, degree_);
-  if (coefficients.size() > count || values.size() != size()) {
-    throw std::invalid_argument("a series does not fit its angular grid");
-  }
+void AngularGrid::analyze(std::span<const double> values, std::span<double> coefficients,
+                          Derivative derivative) const {
+  require_fit(coefficients.size(), values.size());
   std::ranges::fill(coefficients, 0.0);
   if (coefficients.empty()) return;
-  const double* table = latitude_[slot(Derivative::none)].data();
+  const double* table = latitude_[slot(derivative)].data();
   if (dimension_ == 2) {
+    const std::size_t count = harmonic_count(2, degree_);
     for (std::size_t node = 0; node < size(); ++node) {
       add_scaled(weights_[node] * values[node], table + node * count, coefficients.data(),
                  coefficients.size());
@@ -147,23 +283,30 @@ void AngularGrid::analyze(std::span<const double> values, std::span<double> coef
     return;
   }
 
-  const int terms = static_cast<int>(coefficients.size());
-  const int top = harmonic_degree(3, terms - 1);
-  const std::size_t meridians = 2 * rings_;
-  std::array<double, 2 * kMaxDegree + 1> by_order;
-  for (int ring = 0; ring < rings_; ++ring) {
-    const std::span<const double> circle = values.subspan(ring * meridians, meridians);
-    for (int m = -top; m <= top; ++m) {
-      by_order[top + m] = weights_[ring * meridians] *
-                          harmonic_sum(circle, {&longitude_[(degree_ + m) * meridians], meridians});
+  const int top = harmonic_degree(3, static_cast<int>(coefficients.size()) - 1);
+  const double south = south_sign(derivative);
+  Orders orders;
+  for (int ring = 0; 2 * ring < rings_; ring += kBand, table += band_size(degree_)) {
+    std::fill_n(orders.begin(), top + 1, Order{Band::Zero(), Band::Zero()});
+    const BandNodes nodes(rings_, ring);
+    for (int meridian = 0; 2 * meridian < rings_; ++meridian) {
+      const double* waves = &longitude_[2 * meridian * (degree_ + 1)];
+      const auto [first, second, third, fourth] = nodes.mirrors(meridian);
+      const double share = first == second ? 0.5 : 1;  // a meridian that is its own mirror image
+      const Band a = share * nodes.load(values, first);
+      const Band b = share * nodes.load(values, second);
+      const Band c = share * nodes.load(values, third);
+      const Band d = share * nodes.load(values, fourth);
+      add_orders((a + d) + (b + c), (a - d) - (b - c), 0, top, waves, orders);
+      add_orders((a + d) - (b + c), (a - d) + (b - c), 1, top, waves, orders);
     }
-    const double* row = table + ring * count;
-    for (int l = 0; l <= top; ++l) {
-      const int first = l * l;
-      const int length = std::min(2 * l + 1, terms - first);
-      for (int i = 0; i < length; ++i) {
-        coefficients[first + i] += by_order[top - l + i] * row[first + i];
-      }
+    const Band weights = nodes.weights(weights_);
+    for (int m = 0; m <= top; ++m) {
+      const double* terms = table + order_start(degree_, m);
+      const auto [cosine, sine] =
+          turns_phase(derivative) ? Order{-orders[m].sine, orders[m].cosine} : orders[m];
+      add_degrees(weights * cosine, m, terms, south, coefficients);
+      if (m > 0) add_degrees(weights * sine, -m, terms, south, coefficients);
     }
   }
 }

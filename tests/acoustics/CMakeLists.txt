@@ -1,1 +1,5 @@
 sonodrop_test(spheroid SOURCES spheroid_test.cpp LIBRARIES sonodrop::acoustics)
+sonodrop_test(scattering SOURCES incident_test.cpp multipoles_test.cpp scattering_test.cpp
+              LIBRARIES sonodrop::acoustics)
+target_include_directories(test_scattering PRIVATE ${PROJECT_SOURCE_DIR}/src)
+sonodrop_test(group SOURCES group_test.cpp LIBRARIES sonodrop::acoustics RANKS 1 2 3 4)

@@ -39,20 +39,25 @@ class AngularGrid {
   void synthesize(std::span<const double> coefficients, std::span<double> values,
                   Derivative derivative = Derivative::none) const;
 
-  /// Sets each coefficient to the integral of `values` times its harmonic.
-  void analyze(std::span<const double> values, std::span<double> coefficients) const;
+  /// Sets each coefficient to the integral of `values` times its harmonic, or times that
+  /// derivative of its harmonic.
+  void analyze(std::span<const double> values, std::span<double> coefficients,
+               Derivative derivative = Derivative::none) const;
 
  private:
   void tabulate_circle();
   void tabulate_sphere();
+  void tabulate_latitude(int ring, double cosine, double sine);
+  void require_fit(std::size_t terms, std::size_t nodes) const;
 
   int dimension_;
   int degree_;
   int rings_;
   std::vector<SphericalFrame> frames_;
   std::vector<double> weights_;
-  std::vector<std::vector<double>> latitude_;  // by derivative: [ring or node][harmonic]
-  std::vector<double> longitude_;              // [m + degree][meridian]
+  // By derivative. Circle: [node][harmonic]. Sphere: [band of northern rings][m][l - m][ring].
+  std::vector<std::vector<double>> latitude_;
+  std::vector<double> longitude_;  // [meridian of the first quadrant][m][cosine, sine]
 };
 
 /// Builds each grid once. References stay valid for the life of the cache.
