@@ -58,10 +58,10 @@ def _draw_settling(axes: Axes, x: Array, z: Array, u: Array, w: Array, radius: f
                    top_speed: float) -> None:
     pad = (x[1] - x[0]) / 2
     axes.imshow(np.hypot(u, w) / MICRO, origin="lower", cmap="YlGnBu", interpolation="bicubic",
-                vmin=0, vmax=top_speed / MICRO, alpha=0.8,
+                vmin=0, vmax=top_speed / MICRO, alpha=0.6,
                 extent=np.array([x[0] - pad, x[-1] + pad, z[0] - pad, z[-1] + pad]) / MICRO)
     streamlines = Streamlines(x / MICRO, z / MICRO, u, w, separation=0.25 * radius / MICRO)
-    for seed in (0.12, 0.3, 0.5, 1.1, 1.35, 1.6, 1.85, 2.1, 2.35):  # the same in both pictures
+    for seed in (0.15, 0.35, 0.55, 1.12, 1.35, 1.6, 1.85, 2.1, 2.35):  # the same in both pictures
         for side in (-1, 1):
             streamlines.add(side * seed * radius / MICRO)
     streamlines.draw(axes)
@@ -99,9 +99,9 @@ def traction(profiles: dict[tuple[float, float], dict[str, Profile]]) -> Figure:
 
 def deformation(runs: dict[str, dict[float, Run]]) -> Figure:
     """`runs` holds each traction model's, by amplitude."""
-    figure = new_figure(8, 5, _failures({f"{model}, {with_unit(amplitude, 'Pa')}": run
-                                         for model, series in runs.items()
-                                         for amplitude, run in series.items()}))
+    figure = new_figure(8, 5, _early_ends({f"{model}, {with_unit(amplitude, 'Pa')}": run
+                                           for model, series in runs.items()
+                                           for amplitude, run in series.items()}))
     panels = figure.subplots(2, 2, sharex=True, gridspec_kw={"height_ratios": [2, 1]})
     for (upper, lower), (model, series) in zip(panels.T, runs.items()):
         strength = np.array([theory.driving_strength(amplitude, run.snapshots[-1].radii[0])
@@ -117,7 +117,7 @@ def deformation(runs: dict[str, dict[float, Run]]) -> Figure:
             axes.plot(strength[held], shown[held], "o", color=BLUE, label="simulation, at rest")
             axes.plot(strength[~held], shown[~held], "x", color=RED, label="not held by the trap")
         upper.set(xscale="log", yscale="log", ylabel="$|x_2|/R$", title=f'traction = "{model}"')
-        lower.set(xlabel="driving strength $ER/σ$", ylabel="over the complete formula")
+        lower.set(xlabel="driving strength $ER/σ$", ylabel="ratio to complete")
     panels[0, 0].legend()
     return figure
 
@@ -127,16 +127,14 @@ def streaming(rows: list[dict[str, Run]]) -> Figure:
     names = [{f"{'Plane' if run.planar else '3D'}, {caption}": run for caption, run in row.items()}
              for row in rows]
     runs = {name: run for row in names for name, run in row.items()}
-    figure = new_figure(11, 6.7, ["The planar model's acoustic results are qualitative.",
-                                  *_failures(runs)])
+    figure = new_figure(11, 6.6, ["The planar model's acoustic results are qualitative.",
+                                  *_early_ends(runs)])
     for axes, (name, run) in zip(figure.subplots(len(rows), len(rows[0])).flat, runs.items()):
         draw_flow(axes, flow_section(run.snapshots[-1], 0, reach=3), lines=24)
         droplet = run.summary["droplets"][0]
-        state = (f"failed at {with_unit(run.summary['time'], 's')}"
-                 if run.summary["status"] == "failed" else
-                 f"$z$ = {with_unit(droplet['position'][2], 'm')}" +
-                 ("" if _at_rest(run) else ", moving"))
-        moments = ", ".join(f"{moment} {with_unit(speed, 'm/s')}"
+        state = (f"$z$ = {with_unit(droplet['position'][2], 'm')}" if _at_rest(run) else
+                 "not at rest")
+        moments = "\n".join(f"{moment} {with_unit(speed, 'm/s')}"
                             for moment, speed in (droplet["streaming"] or {}).items())
         axes.set_title(f"{name}: {state}\n{moments}", fontsize=8.5)
     return figure
@@ -149,6 +147,13 @@ def _at_rest(run: Run) -> bool:
     return bool(run.summary["status"] == "finished" and abs(late) < 0.01 * np.ptp(z))
 
 
-def _failures(runs: dict[str, Run]) -> list[str]:
-    return [f"{name} failed: {run.summary['failure']}"
-            for name, run in runs.items() if run.summary["status"] == "failed"]
+def early_end(run: Run) -> str:
+    if run.summary["status"] == "failed":
+        return f"failed: {run.summary['failure']}"
+    return (f"stopped at t = {with_unit(run.summary['time'], 's')} "
+            f"by the limit of {run.summary['steps']} steps")
+
+
+def _early_ends(runs: dict[str, Run]) -> list[str]:
+    return [f"{name}: {early_end(run)}."
+            for name, run in runs.items() if run.summary["status"] != "finished"]

@@ -30,12 +30,13 @@ from sonodrop_plot.style import save, use_style, with_unit  # noqa: E402
 # strongest trap fixes 1.5 MPa; the rest continue its own factors of three and of two.
 TRAP_AMPLITUDES = [1.5e6 / 9, 1.5e6 / 3, 1.5e6]
 SURFACE_TENSIONS = [3.3e-3 / 2, 3.3e-3 / 4, 3.3e-3 / 8]
-# The first is too weak to hold the droplet.
+# The first lies at the edge of the trap's strength.
 DRIVING_AMPLITUDES = [0.06e6, 0.12e6, 0.2e6, 0.35e6, 0.6e6, 1.0e6, 1.5e6]
 HEIGHTS = [-0.6e-6, -3.5e-6, -10.6e-6]
 ASPECT_RATIOS = [1.05, 1.2, 1.5]
 
 AMPLITUDE = "sound.wave.0.amplitude"
+MAX_STEPS = 1500  # five times what an ordinary run takes
 
 
 class Program:
@@ -45,19 +46,19 @@ class Program:
         self.path, self.launcher, self.output = path, launcher, output
 
     def run(self, case: str, name: str, settings: dict[str, object]) -> Run:
-        """A run that fails is a result too, and is drawn with its message."""
+        """A run that fails or stalls is a result too, and is drawn with a note."""
         folder = self.output / "runs" / name
         print(f"  {name}", flush=True)
         result = self._call([*self.launcher, self.path, "run", "--restart", f"--output={folder}"],
-                            case, settings)
+                            case, {"time.max_steps": MAX_STEPS, **settings})
         summary = folder / "summary.json"
         if result.returncode not in (0, 3) or not summary.exists():
             raise InputError(f"{name}: {result.stderr.strip()}")
         run = Run(folder)
-        if run.summary["status"] == "interrupted":
-            raise InputError(f"{name} was interrupted; give the same command to go on")
-        if run.summary["status"] == "failed":
-            print(f"    failed: {run.summary['failure']}")
+        if run.summary["stop_reason"] == "signal":
+            raise KeyboardInterrupt
+        if run.summary["status"] != "finished":
+            print(f"    {drawing.early_end(run)}")
         return run
 
     def levitate(self, case: str, amplitude: float, settings: dict[str, object]) -> Run:

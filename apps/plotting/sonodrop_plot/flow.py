@@ -52,6 +52,7 @@ def draw_flow(axes: Axes, section: Section, lines: int = 30) -> None:
     streamlines.draw(axes)
     axes.add_collection(PolyCollection([polygon / unit.size for polygon in section.outlines],
                                        facecolors="none", edgecolors=INK, linewidths=1.6, zorder=3))
+    axes.locator_params(steps=[1, 2, 5, 10])
     width, height = section.half_size / unit.size
     axes.set(xlim=(-width, width), ylim=(-height, height), aspect="equal",
              xlabel=unit.label("$x - x_c$"), ylabel=unit.label("$z - z_c$"))

@@ -59,7 +59,9 @@ class Unit:
         if name not in _PREFIXED_UNITS or largest == 0:
             return cls(name)
         power = math.floor((math.log10(largest) + 1) / 3)
-        return cls(_PREFIXES[power] + name, 1000.0**power) if power in _PREFIXES else cls(name)
+        if power not in _PREFIXES or (power > 0 and name in ("s", "m", "m/s")):
+            return cls(name)
+        return cls(_PREFIXES[power] + name, 1000.0**power)
 
     @classmethod
     def power_of_ten(cls, name: str, values: ArrayLike) -> Unit:
@@ -86,7 +88,7 @@ def verbatim(text: str) -> str:
 def new_figure(width: float, height: float, notes: Sequence[str] = ()) -> Figure:
     """A figure of that size in inches, with room added below for the notes."""
     lines = [line for note in notes
-             for line in textwrap.wrap(note, int(14 * width), max_lines=5, placeholder=" …")]
+             for line in textwrap.wrap(note, int(15.5 * width), max_lines=5, placeholder=" …")]
     figure = Figure(figsize=(width, height + NOTE_LINE_HEIGHT * len(lines)), layout="constrained")
     FigureCanvasAgg(figure)
     if lines:
