@@ -9,10 +9,71 @@
 #SBATCH --signal=B:USR1@300
 
 set -euo pipefail
+
+# Slurm's warning reaches this shell alone, which passes it on to the ranks.
+launcher=''
+was_signalled=false
+pass_signal_on() {
+  was_signalled=true
+  if [[ -n $launcher ]]; then kill -USR1 "$launcher" 2>/dev/null || true; fi
+}
+trap pass_signal_on USR1 TERM
+
 # Slurm runs a copy of this file, so its own path says nothing.
 : "${SONODROP_JOBSCRIPTS:=$SLURM_SUBMIT_DIR/jobscripts}"
 # shellcheck source-path=SCRIPTDIR source=common.sh
 source "$SONODROP_JOBSCRIPTS/common.sh"
+
+# Returns the status of `sonodrop ARGUMENTS...` on the job's ranks.
+launch() {
+  # In the background, because a shell runs no trap while it has a foreground command.
+  "${LAUNCHER[@]}" "$SONODROP" "$@" &
+  launcher=$!
+  if $was_signalled; then pass_signal_on; fi
+  # A trap cuts `wait` short. The last `wait` finds the launcher gone, and gives its status.
+  while kill -0 "$launcher" 2>/dev/null; do wait "$launcher" || true; done
+  local status=0
+  wait "$launcher" || status=$?
+  launcher=''
+  return "$status"
+}
+
+requeue() {
+  # The plain job id of an array's last task stands for the whole array.
+  local job=$SLURM_JOB_ID
+  if [[ -n ${SLURM_ARRAY_TASK_ID:-} ]]; then job=${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID; fi
+
+  # A cancelled job must stay cancelled, and Slurm requeues a pre-empted one itself.
+  local state
+  state=$(squeue --noheader --jobs="$job" --format=%T) || state=RUNNING
+  if [[ $state != RUNNING ]]; then return; fi
+  if ((${SLURM_RESTART_COUNT:-0} >= MAX_REQUEUES)); then
+    echo "error: job $job is not done after $MAX_REQUEUES requeues (MAX_REQUEUES in site.sh)" >&2
+    exit 3
+  fi
+  echo "Requeueing job $job"
+  trap 'exit 0' TERM # which is how Slurm ends a job that it has requeued
+  for _ in 1 2 3 4 5; do
+    scontrol requeue "$job" && return
+    sleep 10 # a busy controller drops requests
+  done
+  exit 3
+}
+
+# run_until_done FOLDER ARGUMENTS... launches sonodrop, which writes FOLDER, and requeues the job
+# if the run stopped for want of time.
+run_until_done() {
+  local folder=$1 status=0
+  shift
+  launch "$@" || status=$?
+  if ((status == 0)); then
+    if grep -Eqs '^ *"stop_reason": "(signal|max_wall)"' -- "$folder/summary.json"; then requeue; fi
+  elif $was_signalled && ((status > 128)); then
+    requeue # the signal came before the ranks could catch it
+  else
+    exit "$status"
+  fi
+}
 
 (($# >= 2)) || refuse "usage: run.sbatch CASE.toml DIR [OPTIONS]"
 case_file=$1

@@ -76,7 +76,7 @@ class Cluster:
             "SLURM_CONF": str(folder / "slurm.conf"), "SONODROP_SITE": str(folder / "site.sh"),
             "OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
             "OMPI_MCA_rmaps_base_oversubscribe": "1", "OMPI_MCA_mpi_yield_when_idle": "1",
-            "OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self,vader"}
+            "OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self,vader", "OMPI_MCA_oob_tcp_if_include": "lo"}
 
     def __call__(self, *command, status=0, **options):
         result = subprocess.run(list(map(str, command)), env=self.environment, timeout=600,
@@ -97,11 +97,11 @@ class Cluster:
     def job(self, identifier):
         return dict(re.findall(r"(\w+)=(\S*)", self("scontrol", "show", "job", identifier)))
 
-    def wait_until(self, condition, seconds=300):
+    def wait_until(self, condition, seconds=150):
         deadline = time.monotonic() + seconds
         while not condition():
             if time.monotonic() > deadline:
-                logs = [log.read_text()[-3000:] for log in self.folder.glob("*.log")]
+                logs = [log.read_text()[-1000:] for log in self.folder.glob("*.log")]
                 pytest.fail("\n".join(["timed out", *logs]))
             time.sleep(0.2)
 

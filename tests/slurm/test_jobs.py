@@ -10,7 +10,7 @@ CASE = """\
 medium = {{ density = 1000, sound_speed = 1480, viscosity = 1e-3 }}
 droplet = [{{ radius = 2e-6, density = 1180, sound_speed = 1480, surface_tension = 3.3e-3 }}]
 sound = {{ frequency = 2e6, wave = [{{ kind = "standing", amplitude = 1.5e6 }}] }}
-domain = {{ size = [12e-6, 12e-6, 12e-6], cells = [24, 24, 24] }}
+domain = {{ size = [12e-6, 12e-6, 12e-6], cells = [20, 20, 20] }}
 flow = {{ reproducible = true }}
 time = {{ step = {step}, end = {end} }}
 """
@@ -82,7 +82,8 @@ def test_time_limit_signal_requeues_and_finishes_with_the_unbroken_result(slurm,
     [job] = slurm.submit("run", "--time=2", CASE_NAME, OUTPUT, cwd=work)
     restarts = 1
     wait_for_requeue(slurm, job)
-    while len(rows(work / OUTPUT / "droplets.csv")) < 2:  # it came before the first step
+    # A requeued job must be signalled anew, and a signal may come before the first step.
+    while restarts < 2 or len(rows(work / OUTPUT / "droplets.csv")) < 2:
         restarts += 1
         slurm("scontrol", "release", job)
         wait_for_requeue(slurm, job, restarts)
