@@ -4,7 +4,6 @@
 #include <fmt/format.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
-#include <sys/statvfs.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -101,9 +100,12 @@ void File::reserve(std::uint64_t size) {
   if (uninterrupted(allocate) == 0) return;
   if (errno != EOPNOTSUPP && errno != ENOSYS) fail(errno);
 
-  struct statvfs disk {};
-  if (::fstatvfs(descriptor_, &disk) != 0) fail(errno);
-  if (disk.f_blocks > 0 && size > this->size() + disk.f_bavail * disk.f_frsize) fail(ENOSPC);
+  // Only a write tells whether a quota has room, and a network file system tells only on sync.
+  const std::string zeros(1 << 20, '\0');
+  for (std::uint64_t offset = this->size(); offset < size; offset += zeros.size()) {
+    write(offset, std::string_view(zeros).substr(0, size - offset));
+  }
+  sync();
 }
 
 File::Lock File::try_lock() {

@@ -36,7 +36,7 @@ class File {
   void sync();
 
   /// Claims disk space for the first `size` bytes without changing the file's length. Where the
-  /// file system cannot do that, it checks that the space is free.
+  /// file system cannot do that, it pads the file with zeros.
   void reserve(std::uint64_t size);
 
   /// The lock ends when the file is closed, or when the process ends in any way.

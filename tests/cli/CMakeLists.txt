@@ -25,3 +25,7 @@ sonodrop_cli_test(restart)
 sonodrop_cli_test(examples)
 sonodrop_cli_test(plot)
 sonodrop_cli_test(benchmark)
+
+add_library(no_fallocate MODULE no_fallocate.cpp)
+target_compile_options(no_fallocate PRIVATE -fno-sanitize=all)
+set_target_properties(no_fallocate PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)

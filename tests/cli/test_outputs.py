@@ -4,6 +4,7 @@ import os
 import pickle
 import pty
 import resource
+import shutil
 import subprocess
 import sys
 import tomllib
@@ -233,9 +234,10 @@ def test_a_file_size_limit_cuts_no_row(sonodrop, small_case, tmp_path):
     assert_readable(folder)
 
 
-@pytest.mark.parametrize("ranks, kilobytes", [(1, 420), (2, 60), (3, 560)])
+@pytest.mark.parametrize("ranks, kilobytes, can_reserve", [
+    (1, 420, True), (2, 60, True), (3, 560, True), (1, 640, False), (3, 800, False)])
 def test_a_full_disk_ends_the_run_and_a_restart_completes_it(sonodrop, small_case, tmp_path,
-                                                             ranks, kilobytes):
+                                                             ranks, kilobytes, can_reserve):
     disk = tmp_path / "disk"
     disk.mkdir()
     private = ["unshare", "--map-root-user", "--mount"]
@@ -244,12 +246,17 @@ def test_a_full_disk_ends_the_run_and_a_restart_completes_it(sonodrop, small_cas
     run = ["run", small_case, "--restart", *sets(
         *PLANAR, *REPRODUCIBLE, 'time.step="1 us"', 'time.end="12 us"',
         'output.fields_every="1 us"', "output.checkpoint_steps=2")]
+    command = sonodrop.command(*run, "--output", "disk/out", ranks=ranks)
+    if not can_reserve:
+        shutil.copy(sonodrop.path.with_name("libno_fallocate.so"), tmp_path)
+        program = command.index(str(sonodrop.path))
+        command[program:program] = [
+            "env", "LD_PRELOAD=./libno_fallocate.so",
+            f"ASAN_OPTIONS={os.environ.get('ASAN_OPTIONS', '')}:verify_asan_link_order=0"]
     script = (f'mount -t tmpfs -o size={kilobytes}k tmpfs disk && "$@"; status=$?; '
               "cp -r disk/out rescued; exit $status")
-    full = subprocess.run(
-        [*private, "sh", "-c", script, "sh",
-         *sonodrop.command(*run, "--output", "disk/out", ranks=ranks)],
-        cwd=tmp_path, capture_output=True, encoding="utf-8", timeout=300)
+    full = subprocess.run([*private, "sh", "-c", script, "sh", *command], cwd=tmp_path,
+                          capture_output=True, encoding="utf-8", timeout=300)
     assert full.returncode == 3, full.stderr
     [message] = [line for line in full.stderr.splitlines() if line.startswith("error: ")]
     assert "No space left on device" in message and "HDF5" not in full.stderr
