@@ -82,11 +82,14 @@ def test_restart_survives_sigkill_at_any_moment(sonodrop, small_case, tmp_path, 
         for _ in range(5):
             with started(sonodrop, *run, "--output", folder, ranks=ranks) as process:
                 wait_for_line(process, "warning: ")  # of the coarse grid, before any writing
-                time.sleep(chance.uniform(0, duration / 2))
+                time.sleep(chance.uniform(0, duration / 3))
                 kill(process)
-                assert process.wait() != 2, process.stdout.read()
-                kills -= process.returncode != 0
+                assert process.wait() in (0, -signal.SIGKILL, 128 + signal.SIGKILL)
             assert_readable(folder)
+            if (folder / "summary.json").exists():  # too late to count
+                duration *= 0.8
+                break
+            kills -= 1
         finish = sonodrop(*run, "--output", folder, ranks=ranks)
         assert "damaged" not in finish.stderr
         assert_identical(folder, tmp_path / "whole")
@@ -227,3 +230,28 @@ def test_files_removed_to_make_room_do_not_stop_a_restart(sonodrop, finished):
     assert [row["step"] for row in history(finished.folder)] == [13, 14, 15]
     assert len(indexed(finished.folder)) == 5
     assert_readable(finished.folder)
+
+
+@pytest.mark.parametrize("name", ["droplet", "planar_penalty"])
+def test_format_1_is_still_read(sonodrop, repository, tmp_path, name):
+    """These folders were written by version 0.1.0, and must never be written again. The command,
+    with the last two lines for planar_penalty only, and SMALL_CASE as small.toml, was:
+
+    sonodrop run small.toml --output tests/data/format_1/NAME --set time.max_steps=4
+        --set time.step=1e-8 --set time.end=1e-7 --set 'droplet.0.position=[0, 0, -1e-6]'
+        --set 'domain.size=[1e-5, 1e-5, 1e-5]' --set 'domain.cells=[10, 10, 10]'
+        --set 'domain.size=[1e-5, 1e-5]' --set 'domain.cells=[16, 16]'
+        --set flow.inertia=penalty
+    """
+    stored = repository / "tests/data/format_1" / name
+    folder = shutil.copytree(stored, tmp_path / name)
+    if name == "droplet":
+        sonodrop("plot", folder)
+        assert (folder / "flow.png").stat().st_size > 5000
+
+    run = ["run", stored / "case.toml", *sets("time.max_steps=10")]
+    assert "Restarting at step 4" in sonodrop(*run, "--output", folder, "--restart").stdout
+    assert history(folder)[:5] == history(stored)
+    assert_no_gap_or_repeat(folder)
+    sonodrop(*run, "--output", "whole")
+    assert_close(folder, tmp_path / "whole", 0.02)
