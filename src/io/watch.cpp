@@ -25,10 +25,12 @@ void handle(int signal, void (*handler)(int)) {
   }
 }
 
-double guess_checkpoint_cost(const Domain& domain) {
+/// A large run has a disk to match, so the guess may take only a small part of the time allowed.
+double guess_checkpoint_cost(const Domain& domain, double seconds_allowed) {
   constexpr double kBytesPerCell = 100;
   constexpr double kSlowDisk = 100e6;  // bytes per second
-  return kBytesPerCell * domain.cells[0] * domain.cells[1] * domain.cells[2] / kSlowDisk;
+  const double bytes = kBytesPerCell * domain.cells[0] * domain.cells[1] * domain.cells[2];
+  return std::min(bytes / kSlowDisk, 0.1 * std::max(seconds_allowed, 0.0));
 }
 
 }  // namespace
@@ -44,7 +46,8 @@ Watch::Watch(const Case& setup, std::optional<Clock::time_point> deadline, Commu
     : comm_(comm),
       deadline_(deadline),
       checkpoint_interval_(setup.output.checkpoint_wall),
-      checkpoint_cost_(guess_checkpoint_cost(setup.domain)) {}
+      checkpoint_cost_(
+          guess_checkpoint_cost(setup.domain, deadline ? -seconds_since(*deadline) : 0)) {}
 
 Watch::Verdict Watch::consult() {
   // The first step is always taken, so that a chain of restarts ends however short the limit.

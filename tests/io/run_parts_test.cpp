@@ -53,7 +53,9 @@ TEST(Watch, StopsAllRanksWhenOneIsNearTheDeadline) {
   EXPECT_EQ(near.consult().stop, std::nullopt);
   EXPECT_EQ(near.consult().stop, StopReason::max_wall);
 
-  Watch far(Case{}, Watch::Clock::now() + 1h, comm);
+  Case huge;
+  huge.domain.cells = {4096, 4096, 4096};
+  Watch far(huge, Watch::Clock::now() + 1h, comm);
   EXPECT_EQ(far.consult().stop, std::nullopt);
   EXPECT_EQ(far.consult().stop, std::nullopt);
 }
