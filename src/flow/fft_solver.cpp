@@ -85,12 +85,9 @@ class FftSolver final : public StokesSolver {
     const double stiffness = viscosity / square(grid_.spacing());
     const double total = mass + stiffness;
     const Response response{1 / (total * filter_.gain()), mass / total, stiffness / total};
-    // y comes last, so that the plane can leave it out; its rows then stay zero.
-    const std::array fields{&f[0], &f[2], &f[1]};
     filter_.apply(
-        std::span(fields).first(grid_.dimension()),
-        [this, &response](std::ptrdiff_t first, int kz, const std::array<double*, 3>& rows) {
-          respond(columns_from(first), differences_[2][kz], response, rows[0], rows[2], rows[1]);
+        f, [this, &response](std::ptrdiff_t first, int kz, const std::array<double*, 3>& rows) {
+          respond(columns_from(first), differences_[2][kz], response, rows[0], rows[1], rows[2]);
         });
     require_finite(f[0]);
     return 0;
@@ -98,18 +95,17 @@ class FftSolver final : public StokesSolver {
 
   void solve_poisson(Field& f) override {
     const double scale = square(grid_.spacing()) / filter_.gain();
-    filter_.apply(std::array{&f},
-                  [&](std::ptrdiff_t first, int kz, const std::array<double*, 3>& rows) {
-                    const ColumnDifferences& d = columns_from(first);
-                    double* row = rows[0];
-                    const Difference z = differences_[2][kz];
-                    for (int c = 0; c < kColumns; ++c) {
-                      const double s = -2 * (d.x_real[c] + d.y_real[c] + z.real);
-                      const double factor = s > 0 ? -scale / s : 0;
-                      row[2 * c] *= factor;
-                      row[2 * c + 1] *= factor;
-                    }
-                  });
+    filter_.apply({&f, 1}, [&](std::ptrdiff_t first, int kz, const std::array<double*, 3>& rows) {
+      const ColumnDifferences& d = columns_from(first);
+      double* row = rows[0];
+      const Difference z = differences_[2][kz];
+      for (int c = 0; c < kColumns; ++c) {
+        const double s = -2 * (d.x_real[c] + d.y_real[c] + z.real);
+        const double factor = s > 0 ? -scale / s : 0;
+        row[2 * c] *= factor;
+        row[2 * c + 1] *= factor;
+      }
+    });
     require_finite(f);
   }
 

@@ -69,10 +69,8 @@ void Flow::begin_step(const StepWeights& weights, const Vec3& grid_velocity) {
 
 void Flow::solve() {
   leave_phase(Phase::step);
-  grid_.add_ghosts(work_);
   iterations_ =
       solver_->solve_stokes(work_, mass_, setup_.viscosity, {velocity_, previous_, extrapolation_});
-  grid_.fill_ghosts(work_);
   phase_ = Phase::trial;
 }
 
@@ -101,7 +99,6 @@ Field Flow::solve_pressure() {
     });
   }
   solver_->solve_poisson(pressure);
-  grid_.fill_ghosts(pressure);
   return pressure;
 }
 

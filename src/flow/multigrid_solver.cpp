@@ -20,6 +20,7 @@ class MultigridSolver final : public StokesSolver {
 
   int solve_stokes(VectorField& f, double mass, double viscosity,
                    const VelocityBlend& guess) override {
+    grid_.add_ghosts(f);
     int iterations = solve_head(f);
     const double compliance = square(grid_.spacing()) / viscosity;
     for (const int axis : grid_.axes()) {
@@ -38,14 +39,17 @@ class MultigridSolver final : public StokesSolver {
       iterations += krylov_.solve(mass * compliance, std::ref(solenoidal_force),
                                   std::ref(extrapolated), krylov_.usual_tolerance(), f[axis]);
     }
+    grid_.fill_ghosts(f);
     return iterations;
   }
 
   void solve_poisson(Field& f) override {
+    grid_.add_ghosts(f);
     const auto source = [&](std::ptrdiff_t start, double* row) {
       for (int i = 0; i < length_; ++i) row[i] = -square(grid_.spacing()) * f[start + i];
     };
     krylov_.solve(0, source, {}, krylov_.usual_tolerance(), f);
+    grid_.fill_ghosts(f);
   }
 
  private:

@@ -16,6 +16,29 @@ std::ptrdiff_t parcel_pitch(std::ptrdiff_t size, int fields) {
   return size == 0 ? 0 : fields * size + kLineDoubles;
 }
 
+/// Calls `visit(ghost, cell)` for the ghosts of a plane along x, then along y with the corners.
+/// With `reverse`, y comes first. `plane` points at the first owned cell.
+template <class Visit>
+void for_each_ghost(const Grid& grid, double* plane, bool reverse, Visit visit) {
+  constexpr int kWidth = Grid::kGhostWidth;
+  const int nx = grid.cells()[0];
+  const int ny = grid.cells()[1];
+  const std::ptrdiff_t stride = grid.stride(1);
+  const auto along_y = [&] {
+    double* const first = plane - kWidth;
+    double* const end = first + ny * stride;
+    for (std::ptrdiff_t i = 0; i < kWidth * stride; ++i) visit(end[i], first[i]);
+    for (std::ptrdiff_t i = -kWidth * stride; i < 0; ++i) visit(first[i], end[i]);
+  };
+  if (reverse) along_y();
+  for (int j = 0; j < ny; ++j) {
+    double* const row = plane + j * stride;
+    for (int i = 0; i < kWidth; ++i) visit(row[nx + i], row[i]);
+    for (int i = -kWidth; i < 0; ++i) visit(row[i], row[nx + i]);
+  }
+  if (!reverse) along_y();
+}
+
 }  // namespace
 
 std::vector<SlabFilter::Share> SlabFilter::share_out(std::ptrdiff_t modes, int ranks) {
@@ -76,18 +99,18 @@ double SlabFilter::gain() const {
 
 /// In place, a spectrum ends before the next plane starts. So planes go forward in ascending
 /// order and back in descending order.
-double* SlabFilter::spectrum(std::span<Field* const> fields, int field, int plane) {
+double* SlabFilter::spectrum(Field& field, int plane) {
   if (!in_place_) return spectrum_.data();
   const std::ptrdiff_t first = Grid::kGhostWidth * grid_.stride(2) / kLineDoubles * kLineDoubles;
-  return fields[field]->data() + first + plane * pitch_;
+  return field.data() + first + plane * pitch_;
 }
 
-/// Where a rank's share of an owned plane waits.
-double* SlabFilter::parcel(int rank, int field, int plane) {
+/// Where a rank's share of an owned plane waits. Fields that are not empty take a slot each.
+double* SlabFilter::parcel(int rank, int slot, int plane) {
   const std::ptrdiff_t size = shares_[rank].size;
   double* first = rank == grid_.comm().rank() ? columns_.data() + column_offsets_[rank]
                                               : outgoing_.data() + outgoing_offsets_[rank];
-  return first + plane * parcel_pitch(size, grid_.dimension()) + field * size;
+  return first + plane * parcel_pitch(size, grid_.dimension()) + slot * size;
 }
 
 void SlabFilter::transpose(bool forward) {
@@ -102,56 +125,76 @@ void SlabFilter::transpose(bool forward) {
   check_mpi(result, "MPI_Alltoallv");
 }
 
-void SlabFilter::filter_columns(std::span<double* const> fields, const Operation& operation) {
+void SlabFilter::filter_columns(const std::array<double*, 3>& fields, const Operation& operation) {
   const Share& mine = shares_[grid_.comm().rank()];
-  for (std::size_t absent = fields.size(); absent < 3; ++absent) {
-    std::ranges::fill(rows_[absent], 0.0);
+  for (int f = 0; f < 3; ++f) {
+    if (fields[f] == nullptr) std::ranges::fill(rows_[f], 0.0);
   }
+  const auto for_each_field = [&](auto visit) {
+    for (int f = 0; f < 3; ++f) {
+      if (fields[f] != nullptr) visit(fields[f], rows_[f].data());
+    }
+  };
   for (std::ptrdiff_t offset = 0; offset < mine.size; offset += kBlockDoubles) {
-    for (std::size_t f = 0; f < fields.size(); ++f) forward_z_(fields[f] + offset, rows_[f].data());
+    for_each_field([&](double* field, double* rows) { forward_z_(field + offset, rows); });
     const std::ptrdiff_t next = std::min(offset + kBlockDoubles, mine.size - kBlockDoubles);
     for (int k = 0; k < grid_.cells()[2]; ++k) {
       // The processor cannot foresee a walk along z, so the next block is fetched meanwhile.
-      for (const double* field : fields) prefetch(field + k * pitch_ + next, kBlockDoubles);
+      for (const double* field : fields) {
+        if (field != nullptr) prefetch(field + k * pitch_ + next, kBlockDoubles);
+      }
       const std::ptrdiff_t row = 2 * kRowPitch * k;
       operation((mine.begin + offset) / 2, k, {&rows_[0][row], &rows_[1][row], &rows_[2][row]});
     }
-    for (std::size_t f = 0; f < fields.size(); ++f)
-      backward_z_(rows_[f].data(), fields[f] + offset);
+    for_each_field([&](double* field, double* rows) { backward_z_(rows, field + offset); });
   }
 }
 
-void SlabFilter::apply(std::span<Field* const> fields, const Operation& operation) {
-  const int count = static_cast<int>(fields.size());
-  const int planes = grid_.owned().size(2);
-  const int receivers = in_place_ ? 0 : grid_.comm().size();
-  const auto cells = [&](int field, int plane) {
-    return fields[field]->data() + grid_.index(0, 0, grid_.owned().begin[2] + plane);
-  };
-  std::array<double*, 3> columns{};
-  for (int field = 0; field < count; ++field) {
-    columns[field] = in_place_ ? spectrum(fields, field, 0)
-                               : columns_.data() + field * shares_[grid_.comm().rank()].size;
-    for (int plane = 0; plane < planes; ++plane) {
-      double* modes = spectrum(fields, field, plane);
-      plane_.forward(cells(field, plane), modes, cells(field, plane + 1));
-      for (int rank = 0; rank < receivers; ++rank) {
-        std::copy_n(modes + shares_[rank].begin, shares_[rank].size, parcel(rank, field, plane));
-      }
+double* SlabFilter::cells(Field& field, int plane) const {
+  return field.data() + grid_.index(0, 0, grid_.owned().begin[2] + plane);
+}
+
+void SlabFilter::transform_planes(Field& field, int slot) {
+  for (int plane = 0; plane < grid_.owned().size(2); ++plane) {
+    for_each_ghost(grid_, cells(field, plane), true,
+                   [](double ghost, double& cell) { cell += ghost; });
+    double* modes = spectrum(field, plane);
+    plane_.forward(cells(field, plane), modes, cells(field, plane + 1));
+    for (int rank = 0; !in_place_ && rank < grid_.comm().size(); ++rank) {
+      std::copy_n(modes + shares_[rank].begin, shares_[rank].size, parcel(rank, slot, plane));
     }
+  }
+}
+
+void SlabFilter::restore_planes(Field& field, int slot) {
+  for (int plane = grid_.owned().size(2) - 1; plane >= 0; --plane) {
+    double* modes = spectrum(field, plane);
+    for (int rank = 0; !in_place_ && rank < grid_.comm().size(); ++rank) {
+      std::copy_n(parcel(rank, slot, plane), shares_[rank].size, modes + shares_[rank].begin);
+    }
+    plane_.backward(modes, cells(field, plane), cells(field, plane - 1));
+    for_each_ghost(grid_, cells(field, plane), false,
+                   [](double& ghost, double cell) { ghost = cell; });
+  }
+}
+
+void SlabFilter::apply(std::span<Field> fields, const Operation& operation) {
+  grid_.exchange(fields, 2, Partition::Exchange::add);
+  std::array<double*, 3> columns{};
+  int slots = 0;
+  for (std::size_t f = 0; f < fields.size(); ++f) {
+    if (fields[f].empty()) continue;
+    columns[f] = in_place_ ? spectrum(fields[f], 0)
+                           : columns_.data() + slots * shares_[grid_.comm().rank()].size;
+    transform_planes(fields[f], slots++);
   }
   transpose(true);
-  filter_columns(std::span(columns).first(count), operation);
+  filter_columns(columns, operation);
   transpose(false);
-  for (int field = count - 1; field >= 0; --field) {
-    for (int plane = planes - 1; plane >= 0; --plane) {
-      double* modes = spectrum(fields, field, plane);
-      for (int rank = 0; rank < receivers; ++rank) {
-        std::copy_n(parcel(rank, field, plane), shares_[rank].size, modes + shares_[rank].begin);
-      }
-      plane_.backward(modes, cells(field, plane), cells(field, plane - 1));
-    }
+  for (auto field = fields.rbegin(); field != fields.rend(); ++field) {
+    if (!field->empty()) restore_planes(*field, --slots);
   }
+  grid_.exchange(fields, 2, Partition::Exchange::fill);
 }
 
 }  // namespace sonodrop

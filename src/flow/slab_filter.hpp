@@ -22,7 +22,7 @@ class SlabFilter {
 
   /// Changes one row of each field's spectrum: a complex number for each column, at wavenumber kz.
   /// Column c is mode `first + c` of a plane, whose wavenumbers are (mode % nx, mode / nx).
-  /// Absent fields hold zeros, and columns past a plane's last mode are ignored.
+  /// Empty fields hold zeros, and columns past a plane's last mode are ignored.
   using Operation =
       std::function<void(std::ptrdiff_t first, int kz, const std::array<double*, 3>& rows)>;
 
@@ -31,8 +31,9 @@ class SlabFilter {
   /// What `apply` multiplies by if the operation changes nothing.
   [[nodiscard]] double gain() const;
 
-  /// Collective. Works on the owned cells, and leaves meaningless values in the ghosts.
-  void apply(std::span<Field* const> fields, const Operation& operation);
+  /// Collective. Adds the ghosts to their cells first, and fills them last. That is done plane
+  /// by plane, while each is in cache. Empty fields are skipped.
+  void apply(std::span<Field> fields, const Operation& operation);
 
  private:
   /// The doubles of a plane's spectrum that a rank takes.
@@ -43,10 +44,13 @@ class SlabFilter {
 
   static std::vector<Share> share_out(std::ptrdiff_t modes, int ranks);
   [[nodiscard]] std::ptrdiff_t choose_pitch() const;
-  [[nodiscard]] double* spectrum(std::span<Field* const> fields, int field, int plane);
-  [[nodiscard]] double* parcel(int rank, int field, int plane);
+  [[nodiscard]] double* spectrum(Field& field, int plane);
+  [[nodiscard]] double* parcel(int rank, int slot, int plane);
+  [[nodiscard]] double* cells(Field& field, int plane) const;
+  void transform_planes(Field& field, int slot);
+  void restore_planes(Field& field, int slot);
   void transpose(bool forward);
-  void filter_columns(std::span<double* const> fields, const Operation& operation);
+  void filter_columns(const std::array<double*, 3>& fields, const Operation& operation);
 
   const Grid& grid_;
   PlaneTransform plane_;

@@ -14,9 +14,9 @@ struct VelocityBlend {
   std::array<double, 2> weights;
 };
 
-/// Solves the staggered grid's second-order equations for solutions with zero mean. Right-hand
-/// sides lose their mean, and are replaced by the solution in the owned cells.
-/// Failure is a RunError on every rank.
+/// Solves the staggered grid's second-order equations for solutions with zero mean. A right-hand
+/// side has its ghosts added in, loses its mean, and is replaced by the solution with its ghosts
+/// filled. Failure is a RunError on every rank.
 class StokesSolver {
  public:
   virtual ~StokesSolver() = default;

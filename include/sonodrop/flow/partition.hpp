@@ -83,10 +83,11 @@ class Partition {
   void add_ghosts(std::span<Field> fields) const;
   void add_ghosts(Field& field) const { add_ghosts({&field, 1}); }
 
- private:
+  /// One axis's part of either. Filling takes x, y and z in turn, and adding takes z, y and x.
   enum class Exchange { fill, add };
   void exchange(std::span<Field> fields, int axis, Exchange kind) const;
 
+ private:
   Communicator comm_;
   Cuts cuts_;
   Index3 cells_{};
