@@ -35,7 +35,8 @@ class Streamlines:
 
     def fill(self) -> None:
         """Starts a line wherever there is room, working outwards from the origin."""
-        seeds = self._map[::2, ::2].ravel()
+        row, column = self._index(0)
+        seeds = self._map[row % 2::2, column % 2::2].ravel()
         for seed in seeds[np.lexsort((abs(seeds.real), abs(seeds.imag)))].tolist():
             if self._clearance[self._index(seed)] >= self.separation:
                 self.add(seed, gap=0.3 * self.separation)
