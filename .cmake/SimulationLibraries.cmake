@@ -45,14 +45,30 @@ function(sonodrop_find_petsc)
 endfunction()
 sonodrop_find_petsc()
 
-set(HDF5_PREFER_PARALLEL ON)
-find_package(HDF5 REQUIRED COMPONENTS C)
-if(NOT HDF5_IS_PARALLEL)
-  message(FATAL_ERROR
-          "The HDF5 in ${HDF5_INCLUDE_DIRS} is serial, but all of sonodrop's ranks write to one "
-          "file, which needs a parallel HDF5 built with the same MPI. Install libhdf5-openmpi-dev, "
-          "load a parallel HDF5 module, or set HDF5_ROOT; then configure in an empty folder.")
-endif()
+# FindHDF5 trusts h5pcc only if it compiles a file in the build folder, which it cannot do when that
+# path has a space. Its fallback then misses Debian's folders, unless it is told of them.
+function(sonodrop_find_hdf5)
+  find_program(hdf5_wrapper h5pcc NO_CACHE)
+  if(hdf5_wrapper)
+    execute_process(COMMAND "${hdf5_wrapper}" -show OUTPUT_VARIABLE flags ERROR_QUIET)
+    if(flags MATCHES " -I([^ \n]+)")
+      list(APPEND CMAKE_INCLUDE_PATH "${CMAKE_MATCH_1}")
+    endif()
+    if(flags MATCHES " -L([^ \n]+)")
+      list(APPEND CMAKE_LIBRARY_PATH "${CMAKE_MATCH_1}")
+    endif()
+  endif()
+  set(HDF5_PREFER_PARALLEL ON)
+  find_package(HDF5 REQUIRED COMPONENTS C)
+  if(NOT HDF5_IS_PARALLEL)
+    message(FATAL_ERROR
+            "The HDF5 in ${HDF5_INCLUDE_DIRS} is serial, but all of sonodrop's ranks write to one "
+            "file, which needs a parallel HDF5 built with the same MPI. Install "
+            "libhdf5-openmpi-dev, load a parallel HDF5 module, or set HDF5_ROOT; then configure in "
+            "an empty folder.")
+  endif()
+endfunction()
+sonodrop_find_hdf5()
 
 find_package(ZLIB REQUIRED)
 find_package(tomlplusplus 3 REQUIRED)

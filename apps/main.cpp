@@ -80,21 +80,21 @@ class CommandLine {
   }
 
   /// Returns --overwrite.
-  CLI::Option* add_output_options(CLI::App* command) {
+  CLI::Option* add_output_options(CLI::App* command, const std::string& on_restart) {
     command
         ->add_option("--output", output_, "Where results go (default: output/ and the case's name)")
         ->type_name("DIR");
     command->add_option("--max-wall", max_wall_, "Checkpoint and stop in time, as in 2h or 1:30:00")
         ->type_name("TIME");
     command->footer(kPetscFooter);
-    return command->add_flag("--overwrite", run_.overwrite, "Replace earlier results");
+    CLI::Option* restart = command->add_flag("--restart", run_.restart, on_restart);
+    return command->add_flag("--overwrite", run_.overwrite, "Replace earlier results")
+        ->excludes(restart);
   }
 
   void add_run() {
-    CLI::App* command = add_case_command("run", "Simulate a case");
-    CLI::Option* overwrite = add_output_options(command);
-    command->add_flag("--restart", run_.restart, "Go on from the newest sound checkpoint, if any")
-        ->excludes(overwrite);
+    add_output_options(add_case_command("run", "Simulate a case"),
+                       "Go on from the newest sound checkpoint, if any");
   }
 
   void add_check() {
@@ -116,7 +116,7 @@ class CommandLine {
         ->type_name("KEY=A,B,C")
         ->required()
         ->allow_extra_args(false);
-    CLI::Option* overwrite = add_output_options(command);
+    CLI::Option* overwrite = add_output_options(command, "Resume, as a sweep does by default");
     CLI::Option* index = command->add_option("--index", sweep_.index, "Run only this case, from 0");
     CLI::Option* count =
         command->add_flag("--count", sweep_.count, "Validate every case, and print their number");

@@ -63,11 +63,11 @@ def test_the_demo_runs_twice_on_one_core_from_a_path_with_spaces(checkout):
         (checkout / "output/levitate/flow.png").unlink()
 
 
-def test_a_build_without_fftw_uses_multigrid(sonodrop, small_case, tmp_path):
-    build(SOURCE, tmp_path / "build", "-DSONODROP_WITH_FFTW=OFF", "-DSONODROP_BUILD_TESTS=OFF",
+def test_a_build_without_fftw_uses_multigrid(sonodrop, small_case, checkout):
+    build(checkout, checkout / "build", "-DSONODROP_WITH_FFTW=OFF", "-DSONODROP_BUILD_TESTS=OFF",
           "-DSONODROP_WERROR=ON", target="sonodrop")
-    sonodrop.path = tmp_path / "build/bin/sonodrop"
-    assert "fftw" not in call("readelf", "--dynamic", sonodrop.path)
+    sonodrop.path = checkout / "build/bin/sonodrop"
+    assert "libfftw" not in call("readelf", "--dynamic", sonodrop.path)
     assert "multigrid" in sonodrop("run", small_case).stdout
     assert "without FFTW" in sonodrop.error("run", small_case, "--set", "flow.solver=fft")
 

@@ -64,7 +64,7 @@ def test_a_sweep_resumes_and_grows(sonodrop, sweep, folder, no_plot):
     two = ("--vary", f"{AMPLITUDE}=1 MPa,2 MPa")
     sonodrop(*sweep, *two, "--max-wall", "1 us", **no_plot)
     assert read_rows(folder, "status") == [("interrupted",), ("pending",)]
-    sonodrop(*sweep, *two, **no_plot)
+    sonodrop(*sweep, *two, "--restart", **no_plot)
     first = folder / "case-0000/summary.json"
     written = first.stat().st_mtime_ns
 
