@@ -118,12 +118,13 @@ run_tests() {
 demo() {
   local output=$root/output/levitate program=$build/bin/sonodrop
   say "Levitating the paper's droplet on 2 ranks"
-  # These let Open MPI start as root, on one core, and in a container.
+  # These let Open MPI start as root and in a container. Ranks that share a core must yield it
+  # while they wait, or each message costs a time slice.
   OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 \
     OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe \
     OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_btl_vader_single_copy_mechanism=none \
-    OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OPENBLAS_NUM_THREADS=1 \
-    "$(cached MPIEXEC_EXECUTABLE)" -n 2 \
+    OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader \
+    OPENBLAS_NUM_THREADS=1 "$(cached MPIEXEC_EXECUTABLE)" -n 2 \
     "$program" run "$root/inputs/levitate.toml" --output "$output" --overwrite
   say "Drawing"
   "$program" plot "$output"
@@ -142,9 +143,9 @@ lint() {
   cd -- "$root"
   say "Linting"
   each '*.[ch]pp' clang-format --dry-run --Werror || failed+=(clang-format)
-  "$(cached SONODROP_PYTHON)" -m flake8 apps inputs jobscripts tests || failed+=(flake8)
+  "$(cached SONODROP_PYTHON)" -m flake8 apps docs inputs jobscripts tests || failed+=(flake8)
   "$(cached SONODROP_PYTHON)" -m mypy --strict --cache-dir "$build/mypy" \
-    apps/plotting inputs/paper jobscripts || failed+=(mypy)
+    apps/plotting docs/images inputs/paper jobscripts || failed+=(mypy)
   each '*.sh' shellcheck -x .ci/run jobscripts/*.sbatch || failed+=(shellcheck)
   run-clang-tidy -quiet -p "$build" -j "$(job_count)" >"$build/clang-tidy.log" 2>&1 || {
     grep -v -e 'warnings generated' -e '^clang-tidy' "$build/clang-tidy.log"
