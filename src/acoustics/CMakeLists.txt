@@ -3,6 +3,7 @@ sonodrop_layer(acoustics
     axis_swap.cpp
     body.cpp
     degree_control.cpp
+    demand.cpp
     disc_quadrature.cpp
     factorization.cpp
     gorkov.cpp

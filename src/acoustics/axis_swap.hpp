@@ -6,8 +6,8 @@
 namespace sonodrop {
 
 /// The matrix that exchanges y and z in a series of real harmonics. It is its own inverse, and it
-/// turns rotations about z, which are cheap, into rotations about y. Three quarters of each degree's
-/// block vanish by parity.
+/// turns rotations about z, which are cheap, into rotations about y. Three quarters of each
+/// degree's block vanish by parity.
 class AxisSwap {
  public:
   struct Entry {

@@ -10,6 +10,8 @@ namespace sonodrop {
 
 /// A droplet and its share of the solution. Every rank holds one for every droplet.
 struct Body {
+  static constexpr int kMaxDegree = 48;
+
   Vec3 centre;
   Shape shape;  ///< without its negligible tail
   Fluid fluid;

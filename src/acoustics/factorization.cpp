@@ -5,49 +5,93 @@
 
 namespace sonodrop {
 
-struct Factorization::Factors {
-  using Matrix = Eigen::Matrix<Complex, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
-
+// Only the real part of the matrix is factorized, at a quarter of the cost. The few imaginary rows
+// enter through Woodbury's identity.
+class Factorization::Factors {
+ public:
   Factors(const NullField& equations, int degree)
-      : size(static_cast<Eigen::Index>(equations.size())),
-        entries(equations.matrix()),
-        matrix(entries.data(), size, size),
-        row_scale(equilibrate(equations.weights())),
-        lu(matrix) {
-    // Dropping some unknowns and their equations is the same as forcing those equations just enough
-    // to cancel those unknowns.
-    for (const Eigen::Index start : {Eigen::Index{0}, size / 2}) {
-      for (int i = harmonic_count(3, degree - 2); i < size / 2; ++i) last.push_back(start + i);
+      : size_(static_cast<Eigen::Index>(equations.size())),
+        entries_(equations.matrix()),
+        real_(entries_.real.data(), size_, size_),
+        imaginary_(entries_.imaginary.data(), std::ssize(entries_.imaginary) / size_, size_),
+        row_scale_(equilibrate(equations.weights())),
+        lu_(real_) {
+    const Eigen::Index rank = imaginary_.rows();
+    radiation_response_ = lu_.solve(Matrix::Identity(size_, rank));
+    Eigen::MatrixXcd coupling = Eigen::MatrixXcd::Identity(rank, rank);
+    coupling.imag() = imaginary_ * radiation_response_;
+    radiation_lu_.compute(coupling);
+
+    for (const Eigen::Index start : {Eigen::Index{0}, size_ / 2}) {
+      for (int i = harmonic_count(3, degree - 2); i < size_ / 2; ++i) last_.push_back(start + i);
     }
-    const auto count = static_cast<Eigen::Index>(last.size());
-    Matrix forcing = Matrix::Zero(size, count);
-    for (Eigen::Index j = 0; j < count; ++j) forcing(last[j], j) = 1;
-    response = lu.solve(forcing);
-    last_response.compute(response(last, Eigen::all));
+    last_response_ = lu_.solve(Matrix::Identity(size_, size_)(Eigen::all, last_));
+    last_lu_.compute(last_response_(last_, Eigen::all));
+  }
+
+  void solve(std::span<Complex> values) const {
+    Eigen::Map<Eigen::VectorXcd> vector(values.data(), size_);
+    const auto solve_part = [this](const auto& part) -> Eigen::VectorXd {
+      return lu_.solve(Eigen::VectorXd(part.cwiseProduct(row_scale_)));
+    };
+    vector.real() = solve_part(vector.real());
+    vector.imag() = solve_part(vector.imag());
+    const Eigen::VectorXcd radiated = radiation_lu_.solve(times(imaginary_, vector));
+    vector -= Complex(0, 1) * times(radiation_response_, radiated);
+  }
+
+  // Dropping some unknowns and their equations is the same as forcing those equations just enough
+  // to cancel those unknowns.
+  [[nodiscard]] Series truncation_change(std::span<const Complex> surface) const {
+    const Eigen::VectorXcd dropped = Eigen::VectorXcd::Map(surface.data(), size_)(last_);
+    Eigen::VectorXcd forcing(dropped.size());
+    forcing.real() = Eigen::VectorXd(last_lu_.solve(Eigen::VectorXd(dropped.real())));
+    forcing.imag() = Eigen::VectorXd(last_lu_.solve(Eigen::VectorXd(dropped.imag())));
+    const Eigen::VectorXcd change = times(last_response_, forcing);
+    return {change.begin(), change.end()};
+  }
+
+ private:
+  using Matrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+
+  static Eigen::VectorXcd times(const Eigen::Ref<const Matrix>& matrix,
+                                const Eigen::VectorXcd& vector) {
+    Eigen::VectorXcd product(matrix.rows());
+    product.real() = matrix * Eigen::VectorXd(vector.real());
+    product.imag() = matrix * Eigen::VectorXd(vector.imag());
+    return product;
   }
 
   /// Gives every row unit length in the weighted unknowns, so that pivots compare fairly.
   Eigen::VectorXd equilibrate(std::span<const double> weights) {
-    Eigen::VectorXd scale(size);
-    for (Eigen::Index row = 0; row < size; ++row) {
-      double power = 0;
-      for (Eigen::Index i = 0; i < size; ++i) power += std::norm(matrix(row, i) / weights[i]);
-      scale[row] = 1 / std::sqrt(power);
-      matrix.row(row) *= scale[row];
+    const auto column_scale = Eigen::RowVectorXd::Map(weights.data(), size_);
+    Eigen::VectorXd scale(size_);
+    for (Eigen::Index row = 0; row < size_; ++row) {
+      scale[row] = 1 / real_.row(row).cwiseQuotient(column_scale).norm();
+      real_.row(row) *= scale[row];
+      if (row < imaginary_.rows()) imaginary_.row(row) *= scale[row];
     }
     return scale;
   }
 
-  Eigen::Index size;
-  Series entries;
-  Eigen::Map<Matrix> matrix;
-  Eigen::VectorXd row_scale;
-  Eigen::PartialPivLU<Eigen::Ref<Matrix>> lu;  // in place
+  Eigen::Index size_;
+  NullField::Matrix entries_;
+  Eigen::Map<Matrix> real_;
+  Eigen::Map<Matrix> imaginary_;
+  Eigen::VectorXd row_scale_;
+  Eigen::PartialPivLU<Eigen::Ref<Matrix>> lu_;  // overwrites real_
 
-  std::vector<Eigen::Index> last;  // the unknowns and equations of the last two degrees
-  Matrix response;                 // to forcing each of those equations
-  Eigen::PartialPivLU<Matrix> last_response;
+  Matrix radiation_response_;  // to forcing each equation that has an imaginary part
+  Eigen::PartialPivLU<Eigen::MatrixXcd> radiation_lu_;
+
+  std::vector<Eigen::Index> last_;  // the unknowns and equations of the last two degrees
+  Matrix last_response_;
+  Eigen::PartialPivLU<Matrix> last_lu_;
 };
+
+bool Factorization::is_needed(const Shape& boundary, int degree) {
+  return (degree + 1) * boundary.deformation_bound() > 2.5 * boundary.mean_radius();
+}
 
 Factorization::Factorization(const Body& body, const NullField& equations)
     : boundary_(body.boundary),
@@ -70,18 +114,10 @@ double Factorization::drift(const Body& body) const {
   return (degree_ + 1) * (change.amplitude(0) + change.deformation_bound()) / body.radius();
 }
 
-void Factorization::solve(std::span<Complex> values) const {
-  Eigen::Map<Eigen::VectorXcd> vector(values.data(), factors_->size);
-  const Eigen::VectorXcd scaled = vector.cwiseProduct(factors_->row_scale);
-  vector = factors_->lu.solve(scaled);
-}
+void Factorization::solve(std::span<Complex> values) const { factors_->solve(values); }
 
 Series Factorization::truncation_change(std::span<const Complex> surface) const {
-  const Eigen::Map<const Eigen::VectorXcd> solution(surface.data(), factors_->size);
-  const Eigen::VectorXcd dropped = solution(factors_->last);
-  const Eigen::VectorXcd forcing = factors_->last_response.solve(dropped);
-  const Eigen::VectorXcd change = factors_->response * forcing;
-  return {change.begin(), change.end()};
+  return factors_->truncation_change(surface);
 }
 
 }  // namespace sonodrop

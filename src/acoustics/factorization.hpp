@@ -13,6 +13,9 @@ class Factorization {
   /// The work grows as the sixth power of the degree.
   static constexpr int kMaxDegree = 32;
 
+  /// Whether the sphere's solution is too poor a preconditioner for this boundary and degree.
+  static bool is_needed(const Shape& boundary, int degree);
+
   Factorization(const Body& body, const NullField& equations);
   Factorization(const Factorization&) = delete;
   Factorization& operator=(const Factorization&) = delete;
@@ -30,7 +33,7 @@ class Factorization {
   [[nodiscard]] Series truncation_change(std::span<const Complex> surface) const;
 
  private:
-  struct Factors;
+  class Factors;
 
   Shape boundary_;
   Fluid fluid_;

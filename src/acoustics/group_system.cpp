@@ -10,9 +10,10 @@
 namespace sonodrop {
 namespace {
 
-constexpr int kRestart = 80;
-constexpr int kMaxCycles = 8;
-constexpr double kMaxDrift = 0.7;  // of a factorization that is kept
+constexpr int kMaxSteps = 2000;
+constexpr double kKrylovBytes = 5e8;         // over all ranks
+constexpr double kFactorizationBytes = 8e9;  // on one rank
+constexpr double kMaxDrift = 0.7;            // of a factorization that is kept
 
 void add_scaled(double factor, const Series& from, Series& to) {
   const std::span<const double> source = as_reals(std::span(from));
@@ -48,16 +49,34 @@ GroupSystem::GroupSystem(std::span<Body> bodies, const IncidentField& field, dou
     const auto [begin, end] = comm_.share(bodies.size());
     for (std::size_t index = begin; index < end; ++index) {
       const Body& body = bodies[index];
-      blocks_.push_back(
-          {index, incident_.size(), body.terms(),
-           NullField(body, medium_, omega_, tolerance, cache.grids)});
+      blocks_.push_back({index, incident_.size(), body.terms(),
+                         NullField(body, medium_, omega_, tolerance, cache.grids)});
       const Series incident = field.expand(body.centre, body.radius(), body.degree);
       incident_.insert(incident_.end(), incident.begin(), incident.end());
       const std::span<const double> weights = blocks_.back().equations.weights();
       weights_.insert(weights_.end(), weights.begin(), weights.end());
     }
+    require_memory();
     prepare_preconditioners();
   });
+}
+
+void GroupSystem::require_memory() const {
+  double bytes = 0;
+  std::span<const double> latest;
+  for (const Block& block : blocks_) {
+    const Body& body = bodies_[block.body];
+    if (!Factorization::is_needed(body.boundary, body.degree)) continue;
+    const std::span<const double> shape = body.boundary.coefficients();
+    if (!std::ranges::equal(shape, std::exchange(latest, shape))) {
+      bytes += sizeof(double) * square(block.equations.size());
+    }
+  }
+  if (bytes <= kFactorizationBytes) return;
+  throw RunError(fmt::format(
+      "the scattering matrices of the deformed droplets need {:.0f} GB on one rank, above the "
+      "limit of {:.0f} GB; use more ranks or a larger sound.tolerance",
+      bytes / 1e9, kFactorizationBytes / 1e9));
 }
 
 void GroupSystem::prepare_preconditioners() {
@@ -66,7 +85,7 @@ void GroupSystem::prepare_preconditioners() {
   for (const Block& block : blocks_) {
     const Body& body = bodies_[block.body];
     std::shared_ptr<const Factorization>& kept = cache_->factorizations[block.body];
-    const bool is_needed = needs_factorization(body.boundary, body.degree);
+    const bool is_needed = Factorization::is_needed(body.boundary, body.degree);
     if (is_needed && kept && kept->drift(body) <= kMaxDrift) continue;
     kept.reset();
     if (!is_needed) continue;
@@ -212,37 +231,52 @@ double GroupSystem::minimize_residual(State& state, Series& residual, double goa
   return remaining;
 }
 
-void GroupSystem::solve() {
-  Series isolated = isolated_solution();
-  Series residual = isolated;
-  for (std::size_t i = 0; i < weights_.size(); ++i) residual[i] *= weights_[i];
-  const double size = length(residual);
-  // A lone droplet is cheap to solve closely, and a time stepper's error estimate gains by that.
-  const double goal = size * std::max(tolerance_ * (bodies_.size() == 1 ? 1e-5 : 1e-2), 1e-14);
+/// The size of a surface series, in weighted unknowns.
+double GroupSystem::size_of(Series surface) const {
+  for (std::size_t i = 0; i < weights_.size(); ++i) surface[i] *= weights_[i];
+  return length(surface);
+}
 
-  State state;
-  bool is_warm = !bodies_.front().surface.empty();
-  if (is_warm) {
+/// Starts from the bodies' last solution if that is near, and otherwise from each body alone.
+Series GroupSystem::start(State& state) {
+  if (!bodies_.front().surface.empty()) {
     state.surface = previous_solution();
-    residual = evaluate(state, false);
-    is_warm = length(residual) < size / 2;
+    Series residual = evaluate(state, false);
+    if (length(residual) < size_of(state.surface) / 2) return residual;
   }
-  if (!is_warm) {
-    state.surface = std::move(isolated);
-    residual = evaluate(state, false);
-  }
-  for (int cycle = 1;; ++cycle) {
-    const double remaining = minimize_residual(state, residual, goal, kRestart);
+  state.surface = isolated_solution();
+  return evaluate(state, false);
+}
+
+void GroupSystem::iterate(State& state, Series& residual) {
+  // A lone droplet is cheap to solve closely, and a time stepper's error estimate gains by that.
+  const bool is_alone = bodies_.size() == 1;
+  const double precision = std::max(tolerance_ * (is_alone ? 1e-5 : 1e-2), 1e-14);
+  double bytes_per_step = 0;
+  for (const Body& body : bodies_) bytes_per_step += 6 * sizeof(Complex) * body.terms();
+  const int restart = static_cast<int>(std::clamp(kKrylovBytes / bytes_per_step, 6.0, 200.0));
+
+  for (int steps = restart;; steps += restart) {
+    const double size = size_of(state.surface);
+    const double initial = length(residual);
+    const double remaining = minimize_residual(state, residual, precision * size, restart);
     if (!std::isfinite(remaining)) throw RunError("the sound field on the droplets is not finite");
-    if (remaining <= goal) break;
-    if (cycle == kMaxCycles) {
+    // Rescattering was calibrated on the starting point, which must have been near the solution.
+    if (remaining <= precision * size && (is_alone || initial <= size / 10)) return;
+    if (steps >= kMaxSteps) {
       throw RunError(fmt::format(
           "the scattering of sound did not converge in {} iterations (relative residual {:.1e}): "
           "the droplets are too close, too deformed or too near a collective resonance",
-          kRestart * kMaxCycles, remaining / size));
+          steps, remaining / size));
     }
     residual = evaluate(state, false);
   }
+}
+
+void GroupSystem::solve() {
+  State state;
+  Series residual = start(state);
+  iterate(state, residual);
 
   // For a sphere the residual is exactly what its field lacks, given what reaches it.
   for (const Block& block : blocks_) {

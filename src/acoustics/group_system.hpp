@@ -55,6 +55,7 @@ class GroupSystem {
     }
   };
 
+  void require_memory() const;
   void prepare_preconditioners();
   void precondition(const Block& block, std::span<Complex> values) const;
   [[nodiscard]] Series isolated_solution();
@@ -62,6 +63,9 @@ class GroupSystem {
   Series evaluate(State& state, bool is_change);
   [[nodiscard]] std::vector<double> products(std::span<const Series> many, const Series& one) const;
   [[nodiscard]] double length(const Series& vector) const;
+  [[nodiscard]] double size_of(Series surface) const;
+  Series start(State& state);
+  void iterate(State& state, Series& residual);
   double minimize_residual(State& state, Series& residual, double goal, int steps);
   [[nodiscard]] Series gather(const Series& own) const;
   [[nodiscard]] double peak_error(const Block& block);

@@ -58,7 +58,8 @@ void NullField::sample(const Shape& boundary, double tolerance, AngularGridCache
   // The waves of high degree vary the faster over the surface, the more deformed it is.
   const int resolution = std::max(degree_, boundary.degree());
   const double roughness = degree_ * std::min(boundary.deformation_bound() / radius, 1.0);
-  grid_ = &grid_for(grids, resolution, resolution + 1 + extra_rings + static_cast<int>(2.5 * roughness));
+  grid_ = &grid_for(grids, resolution,
+                    resolution + 1 + extra_rings + static_cast<int>(2.5 * roughness));
 
   for (auto* values : {&log_radius_, &stretch_, &polar_slope_, &azimuthal_slope_, &laplacian_}) {
     values->resize(grid_->size());
@@ -85,7 +86,8 @@ void NullField::sample(const Shape& boundary, double tolerance, AngularGridCache
   for (RadialSeries* family : {&waves_.regular, &waves_.singular, &waves_.interior}) {
     order_ = std::max(order_, family->order_for(std::max(highest, -lowest), precision));
   }
-  for (RadialSeries* family : {&waves_.regular, &waves_.singular, &waves_.interior}) family->extend(order_ + 1);
+  for (RadialSeries* family : {&waves_.regular, &waves_.singular, &waves_.interior})
+    family->extend(order_ + 1);
 }
 
 // At small k a, or in a bubble, the pressure is almost uniform, and the integrals of its uniform
@@ -118,8 +120,8 @@ NullField::Factors NullField::factors(const Waves& waves, int order, int l) cons
 
 // The scattered series has the interior identity taken from it. It then vanishes identically for a
 // droplet like its medium, and its small monopole is not the difference of large terms.
-void NullField::add_moments(const Waves& waves, int order, const Workspace& work, std::span<Complex> equations,
-                            std::span<Complex> scattered) const {
+void NullField::add_moments(const Waves& waves, int order, const Workspace& work,
+                            std::span<Complex> equations, std::span<Complex> scattered) const {
   for (int l = 0; l <= degree_; ++l) {
     const auto [exterior, interior, regular] = factors(waves, order, l);
     const double pressure_contrast = regular - interior / density_ratio_;
@@ -215,7 +217,9 @@ double NullField::peak(std::span<const Complex> surface, Workspace& work) const 
   const NodalSound& sound = work.sound;
   double largest = 0;
   for (std::size_t i = 0; i < grid_->size(); ++i) {
-    const auto power = [i](const Parts& parts) { return square(parts[0][i]) + square(parts[1][i]); };
+    const auto power = [i](const Parts& parts) {
+      return square(parts[0][i]) + square(parts[1][i]);
+    };
     const double inverse_square = std::exp(-2 * log_radius_[i]);
     const double along = (power(sound.polar) + power(sound.azimuthal)) * inverse_square;
     const double across = power(sound.flux) * square(inverse_square);
@@ -226,18 +230,17 @@ double NullField::peak(std::span<const Complex> surface, Workspace& work) const 
   return std::sqrt(largest);
 }
 
-/// Sets `entries` to the integrals that one real wave, with the harmonic Y at the nodes, makes with
-/// each harmonic of the pressure and then of the flux.
+/// Adds `scale` times the integrals that one real wave, whose harmonic is given at the nodes, makes
+/// with each harmonic of the pressure and then of the flux.
 void NullField::integrate_wave(const NodalWave& wave, std::span<const double> harmonic,
-                               std::span<double> entries) const {
+                               double scale, std::span<double> entries) const {
   std::vector<double> integrand(grid_->size());
   std::vector<double> part(terms_);
   const auto add = [&](std::span<double> target, Derivative derivative, const auto& factor) {
     for (std::size_t i = 0; i < integrand.size(); ++i) integrand[i] = harmonic[i] * factor(i);
     grid_->analyze(integrand, part, derivative);
-    for (std::size_t j = 0; j < terms_; ++j) target[j] += part[j];
+    for (std::size_t j = 0; j < terms_; ++j) target[j] += scale * part[j];
   };
-  std::ranges::fill(entries, 0.0);
   const std::span<double> pressure = entries.first(terms_);
   add(pressure, Derivative::none,
       [&](std::size_t i) { return wave.slope[i] * stretch_[i] + wave.value[i] * laplacian_[i]; });
@@ -260,34 +263,44 @@ NullField::NodalWave NullField::sample_wave(const RadialSeries& family, int l) c
 }
 
 // The same quadrature as apply(), transposed, so that a row costs a few transforms at any order.
-Series NullField::matrix() const {
-  Series entries(size() * size());
+NullField::Matrix NullField::matrix() const {
+  int radiating = degree_;
+  while (radiating > 0 && radiation_[radiating] * std::exp(spread_ * radiating / degree_) < 1e-12) {
+    --radiating;
+  }
+  Matrix matrix{std::vector<double>(size() * size()),
+                std::vector<double>(harmonic_count(3, radiating) * size())};
+  const auto row_of = [this](std::vector<double>& entries, std::size_t row) {
+    return std::span(entries).subspan(row * size(), size());
+  };
+
   std::vector<double> harmonic(grid_->size());
-  std::vector<double> singular(size());
-  std::vector<double> regular(size());
-  std::vector<double> interior(size());
   for (int l = 0; l <= degree_; ++l) {
-    const NodalWave singular_wave = sample_wave(waves_.singular, l);
-    const NodalWave regular_wave = sample_wave(waves_.regular, l);
-    const NodalWave interior_wave = sample_wave(waves_.interior, l);
+    const NodalWave singular = sample_wave(waves_.singular, l);
+    const NodalWave regular = sample_wave(waves_.regular, l);
+    const NodalWave interior = sample_wave(waves_.interior, l);
     const double scale = 1.0 / (2 * l + 1);
-    for (int row = l * l; row < (l + 1) * (l + 1); ++row) {
-      std::vector<double> unit(row + 1);
-      unit[row] = 1;
+    for (int i = l * l; i < (l + 1) * (l + 1); ++i) {
+      std::vector<double> unit(i + 1);
+      unit[i] = 1;
       grid_->synthesize(unit, harmonic);
-      integrate_wave(singular_wave, harmonic, singular);
-      integrate_wave(interior_wave, harmonic, interior);
-      const double radiation = radiation_[l] * std::exp(2 * spread_) > 1e-16 ? radiation_[l] : 0;
-      if (radiation > 0) integrate_wave(regular_wave, harmonic, regular);
-      for (std::size_t j = 0; j < size(); ++j) {
-        entries[row * size() + j] = -scale * Complex(singular[j], radiation * regular[j]);
-        entries[(terms_ + row) * size() + j] =
-            scale * interior[j] * (j < terms_ ? 1 : density_ratio_);
-      }
+
+      const std::span<double> outer = row_of(matrix.real, i);
+      integrate_wave(singular, harmonic, -scale, outer);
+      outer[0] = uniform_equations_[i].real();
+
+      const std::span<double> inner = row_of(matrix.real, terms_ + i);
+      integrate_wave(interior, harmonic, scale, inner);
+      inner[0] = uniform_equations_[terms_ + i].real();
+      for (double& entry : inner.last(terms_)) entry *= density_ratio_;
+
+      if (l > radiating) continue;
+      const std::span<double> radiated = row_of(matrix.imaginary, i);
+      integrate_wave(regular, harmonic, -scale * radiation_[l], radiated);
+      radiated[0] = uniform_equations_[i].imag();
     }
   }
-  for (std::size_t row = 0; row < size(); ++row) entries[row * size()] = uniform_equations_[row];
-  return entries;
+  return matrix;
 }
 
 }  // namespace sonodrop

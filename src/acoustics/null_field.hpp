@@ -45,8 +45,15 @@ class NullField {
   /// where that is greater. The boundary must not be a sphere.
   [[nodiscard]] double peak(std::span<const Complex> surface, Workspace& work) const;
 
-  /// The matrix of apply(), row by row. The boundary must not be a sphere.
-  [[nodiscard]] Series matrix() const;
+  /// The matrix of apply(), row by row. Only the first few rows have an imaginary part worth
+  /// keeping, because only low degrees radiate.
+  struct Matrix {
+    std::vector<double> real;
+    std::vector<double> imaginary;
+  };
+
+  /// The boundary must not be a sphere.
+  [[nodiscard]] Matrix matrix() const;
 
  private:
   struct Waves {
@@ -68,11 +75,11 @@ class NullField {
   void sample(const Shape& boundary, double tolerance, AngularGridCache& grids, int extra_rings);
   void integrate_uniform_pressure();
   [[nodiscard]] NodalWave sample_wave(const RadialSeries& family, int l) const;
-  void integrate_wave(const NodalWave& wave, std::span<const double> harmonic,
+  void integrate_wave(const NodalWave& wave, std::span<const double> harmonic, double scale,
                       std::span<double> entries) const;
   [[nodiscard]] Factors factors(const Waves& waves, int order, int l) const;
-  void add_moments(const Waves& waves, int order, const Workspace& work, std::span<Complex> equations,
-                   std::span<Complex> scattered) const;
+  void add_moments(const Waves& waves, int order, const Workspace& work,
+                   std::span<Complex> equations, std::span<Complex> scattered) const;
   void add_deformation(int part, int order, Workspace& work) const;
 
   int degree_;

@@ -57,7 +57,8 @@ int RadialSeries::order_for(double reach, double precision) {
     }
     if (is_enough) return order;
   }
-  throw RunError("a droplet is too far from a sphere, for its size in wavelengths, to scatter from");
+  throw RunError(
+      "a droplet is too far from a sphere, for its size in wavelengths, to scatter from");
 }
 
 }  // namespace sonodrop

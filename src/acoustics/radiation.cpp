@@ -3,9 +3,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <utility>
 #include <map>
 #include <stdexcept>
+#include <utility>
 
 #include "group_system.hpp"
 #include "sonodrop/core/error.hpp"
@@ -213,12 +213,12 @@ class RadiationSolver::Implementation {
   }
 
   void converge() {
-    for (std::size_t i = controls_.size(); i < bodies_.size(); ++i) {
-      controls_.emplace_back(
-          DegreeControl::guess(bodies_, i, field_.medium(), field_.wavenumber(), tolerance_),
-          tolerance_);
+    controls_.resize(bodies_.size(), DegreeControl(tolerance_));
+    std::vector<Demand> demands;
+    demands.reserve(bodies_.size());
+    for (std::size_t i = 0; i < bodies_.size(); ++i) {
+      controls_[i].begin(demands.emplace_back(bodies_, i, field_.medium(), field_.wavenumber()));
     }
-    for (std::size_t i = 0; i < bodies_.size(); ++i) controls_[i].begin(bodies_[i].boundary);
     for (bool has_changed = true; has_changed;) {
       for (std::size_t i = 0; i < bodies_.size(); ++i) bodies_[i].degree = controls_[i].degree();
       GroupSystem system(bodies_, field_, tolerance_, comm_, cache_);
@@ -226,7 +226,7 @@ class RadiationSolver::Implementation {
       const std::vector<ErrorSigns> signs = system.error_signs();
       has_changed = false;
       for (std::size_t i = 0; i < bodies_.size(); ++i) {
-        if (controls_[i].review(signs[i], bodies_[i].boundary)) has_changed = true;
+        if (controls_[i].review(signs[i], demands[i])) has_changed = true;
       }
     }
   }
@@ -237,8 +237,8 @@ class RadiationSolver::Implementation {
     });
     if (worst->error() <= tolerance_) return;
     const std::string finding = fmt::format(
-        "the scattering by droplet {} does not converge to sound.tolerance = {:g}: the error of "
-        "its traction is about {:.1e} at degree {}, and no higher degree is of use",
+        "the scattering by droplet {} does not converge to a tolerance of {:g}: its relative error "
+        "is about {:.1e} at degree {}, the highest of use",
         worst - controls_.begin(), tolerance_, worst->error(), worst->degree());
     if (!worst->is_trustworthy()) {
       throw RunError(finding + "; it is too deformed, or too close to another droplet");

@@ -3,12 +3,10 @@
 #include <algorithm>
 #include <array>
 
-#include "degree_control.hpp"
-
 namespace sonodrop {
 namespace {
 
-constexpr int kTerms = DegreeControl::kMaxDegree + 2;
+constexpr int kTerms = Body::kMaxDegree + 2;
 
 /// binomials[n][l] is (n + l)! / (n! l!).
 constexpr auto kBinomials = [] {
@@ -23,23 +21,26 @@ constexpr auto kBinomials = [] {
 
 }  // namespace
 
-/// Estimates what the source's degree n adds to the target's degree l: the amplitude times
-/// binomial(n + l, n) |H_(n+l)(k d)| (source radius / d)^(n + 1) (target radius / d)^l.
+/// Estimates what the source's degree n adds to the target's degree l, times its importance there:
+/// the amplitude times binomial(n + l, n) |H_(n+l)(k d)| (a_source / d)^(n + 1) (a_target / d)^l.
 class Rescattering::Pair {
  public:
-  /// The force between two dipoles needs the source's degree 1 and the target's degree 2.
-  Pair(const Site& source, const Site& target, double wavenumber)
-      : source_(&source), target_(&target) {
-    const double distance = norm(target.centre - source.centre);
-    phase_ = wavenumber * distance;
+  Pair(const Site& target, double wavenumber) : target_(&target), wavenumber_(wavenumber) {}
+
+  /// Turns to a source, at the degrees that the force between two dipoles needs: 1 and 2.
+  void start(const Site& source) {
+    const double distance = norm(target_->centre - source.centre);
+    source_ = &source;
+    phase_ = wavenumber_ * distance;
     source_power_ = source_ratio_ = source.radius / distance;
-    target_ratio_ = target.reach / distance;
+    target_ratio_ = target_->reach / distance;
+    target_power_ = 1;
+    source_degree_ = target_degree_ = 0;
     sent_[0] = source.strength[0] * source_power_;
-    received_[0] = target.importance[0];
-    hankel_[0] = 1;
-    grow_source();
-    grow_target();
-    grow_target();
+    received_[0] = target_->importance[0];
+    widen_source(-1);
+    widen_target(-1);
+    widen_target(-1);
   }
 
   [[nodiscard]] int source_degree() const { return source_degree_; }
@@ -55,7 +56,9 @@ class Rescattering::Pair {
   /// Raises both degrees until the next terms are negligible. Returns whether any term matters.
   bool widen() {
     if (std::max({row(0), row(1), row(2)}) <= 1) return false;
-    while (widen_source() | widen_target()) {  // both, in turn
+    for (bool has_grown = true; has_grown;) {
+      has_grown = widen_source(1);
+      if (widen_target(1)) has_grown = true;
     }
     return true;
   }
@@ -65,61 +68,54 @@ class Rescattering::Pair {
     return sent_[n] * kBinomials[n][l] * hankel_[n + l] * received_[l];
   }
 
-  int widen_source() {
-    if (source_degree_ == source_->degree) return 0;
-    const double power = source_power_;
-    grow_source();
-    for (int l = 0; l <= target_degree_; ++l) {
-      if (term(source_degree_, l) > 1) return 1;
-    }
-    --source_degree_;
-    source_power_ = power;
-    return 0;
-  }
-
-  int widen_target() {
-    if (target_degree_ == target_->degree) return 0;
-    const double power = target_power_;
-    grow_target();
-    if (row(target_degree_) > 1) return 1;
-    --target_degree_;
-    target_power_ = power;
-    return 0;
-  }
-
-  void grow_source() {
-    ++source_degree_;
+  /// Takes in the next degree if it has a term above `threshold`.
+  bool widen_source(double threshold) {
+    const int n = source_degree_ + 1;
+    if (n > source_->degree) return false;
+    extend_hankel();
+    sent_[n] = source_->strength[n] * source_power_ * source_ratio_;
+    double largest = 0;
+    for (int l = 0; l <= target_degree_; ++l) largest = std::max(largest, term(n, l));
+    if (largest <= threshold) return false;
+    source_degree_ = n;
     source_power_ *= source_ratio_;
-    sent_[source_degree_] = source_->strength[source_degree_] * source_power_;
-    grow_hankel();
+    return true;
   }
 
-  void grow_target() {
-    ++target_degree_;
+  bool widen_target(double threshold) {
+    const int l = target_degree_ + 1;
+    if (l > target_->degree) return false;
+    extend_hankel();
+    received_[l] = target_->importance[l] * target_power_ * target_ratio_;
+    if (row(l) <= threshold) return false;
+    target_degree_ = l;
     target_power_ *= target_ratio_;
-    received_[target_degree_] = target_->importance[target_degree_] * target_power_;
-    grow_hankel();
+    return true;
   }
 
-  void grow_hankel() {
-    const int q = source_degree_ + target_degree_;
+  /// |H_q(x)| is about 1 for q > x, and x^q / (2q - 1)!! for q < x.
+  void extend_hankel() {
+    const int q = source_degree_ + target_degree_ + 1;
     hankel_[q] = phase_ > 2 * q - 1 ? hankel_[q - 1] * phase_ / (2 * q - 1) : hankel_[q - 1];
   }
 
-  const Site* source_;
   const Site* target_;
-  double phase_;
-  double source_ratio_;
-  double target_ratio_;
-  double source_power_;
-  double target_power_ = 1;
+  double wavenumber_;
+  const Site* source_ = nullptr;
+  double phase_ = 0;
+  double source_ratio_ = 0;
+  double target_ratio_ = 0;
+  double source_power_ = 0;
+  double target_power_ = 0;
   int source_degree_ = 0;
   int target_degree_ = 0;
-  std::array<double, kTerms> sent_;
-  std::array<double, kTerms> received_;
-  std::array<double, 2 * kTerms> hankel_;
+  // Filled only as far as they are needed, since most pairs stop at once.
+  std::array<double, kTerms> sent_{};
+  std::array<double, kTerms> received_{};
+  std::array<double, 2 * kTerms> hankel_{1};
 };
 
+// The errors of a target's many pairs add up roughly at random.
 Rescattering::Rescattering(std::span<const Body> bodies, double wavenumber, double tolerance,
                            Translator& translator)
     : wavenumber_(wavenumber),
@@ -158,12 +154,16 @@ void Rescattering::calibrate(std::size_t target, double field) {
   Site& site = sites_[target];
   std::ranges::fill(site.importance, 1.0);
   double neighbour = 0;
+  Pair pair(site, wavenumber_);
   for (const Site& source : sites_) {
-    if (&source != &site) neighbour = std::max(neighbour, Pair(source, site, wavenumber_).row(2));
+    if (&source == &site) continue;
+    pair.start(source);
+    neighbour = std::max(neighbour, pair.row(2));
   }
   const double size = std::min(1.0, wavenumber_ * site.radius);
   const double own = std::max(site.strength[0], site.strength[1]);
-  const double negligible = pair_tolerance_ * std::min(neighbour, std::max(field, 1e-3 * neighbour));
+  const double negligible =
+      pair_tolerance_ * std::min(neighbour, std::max(field, 1e-3 * neighbour));
   for (int l = 0; l <= site.degree; ++l) {
     double share = l == 0 ? size : 1;
     if (l > 2) {
@@ -177,9 +177,11 @@ void Rescattering::calibrate(std::size_t target, double field) {
 void Rescattering::add_to(std::size_t target, std::span<Complex> incoming) {
   const Site& site = sites_[target];
   transfers_.clear();
+  Pair pair(site, wavenumber_);
   for (const Site& source : sites_) {
     if (&source == &site) continue;
-    if (Pair pair(source, site, wavenumber_); pair.widen()) {
+    pair.start(source);
+    if (pair.widen()) {
       transfers_.push_back({site.centre - source.centre, source.radius, series_of(source),
                             pair.source_degree(), pair.target_degree()});
     }

@@ -7,8 +7,8 @@ namespace sonodrop {
 
 /// Carries the waves that each droplet scatters to the others.
 ///
-/// Each pair uses only the multipoles that matter, judged by the actual amplitudes. So distant pairs
-/// need few, and the small corrections of an iterative solve need only near neighbours.
+/// Each pair uses only the multipoles that matter, judged by the actual amplitudes. So distant
+/// pairs need few, and the small corrections of an iterative solve need only near neighbours.
 class Rescattering {
  public:
   /// The bodies and the translator must outlive this.
@@ -33,9 +33,10 @@ class Rescattering {
     double radius = 0;
     double reach = 0;  // the enclosing radius
     int degree = 0;
-    std::size_t start = 0;           // in scattered_
-    std::vector<double> strength;    // by degree: the largest amplitude from that degree on
-    std::vector<double> importance;  // by degree: an incoming amplitude over this is negligible at 1
+    std::size_t start = 0;         // in scattered_
+    std::vector<double> strength;  // by degree: the largest amplitude from that degree on
+    std::vector<double>
+        importance;  // by degree: an incoming amplitude over this is negligible at 1
   };
 
   [[nodiscard]] std::span<const Complex> series_of(const Site& site) const;

@@ -73,7 +73,8 @@ Series interior_series(const Body& body, const Fluid& medium, double omega) {
     const double slope = waves.slope[l];
     for (int i = l * l; i < (l + 1) * (l + 1); ++i) {
       const Complex inner_flux = body.fluid.density / medium.density * body.flux()[i];
-      series[i] = (value * body.pressure()[i] + slope * inner_flux) / (square(value) + square(slope));
+      series[i] =
+          (value * body.pressure()[i] + slope * inner_flux) / (square(value) + square(slope));
     }
   }
   return series;
@@ -190,7 +191,8 @@ std::vector<Traction> SurfaceLoad::tractions(const Body& body,
   Probe probe(*this, body, std::max(body.degree, body.shape.degree()));
   std::vector<Traction> result;
   result.reserve(directions.size());
-  for (const Vec3& direction : directions) result.push_back(probe.at(spherical_frame(3, direction)));
+  for (const Vec3& direction : directions)
+    result.push_back(probe.at(spherical_frame(3, direction)));
   return result;
 }
 
@@ -211,11 +213,10 @@ RadiationLoad SurfaceLoad::load(const Body& body, int degree, AngularGridCache& 
     const auto at = [i](const Parts& parts) { return Complex(parts[0][i], parts[1][i]); };
     const Patch patch(grid.frames()[i], geometry.radius[i], geometry.polar_slope[i],
                       geometry.azimuthal_slope[i]);
-    nodal[i] = is_exact
-                   ? probe.from_boundary(patch,
-                                         {at(sound.pressure), at(sound.polar), at(sound.azimuthal)},
-                                         at(sound.flux))
-                   : probe.at(grid.frames()[i], patch);
+    nodal[i] = is_exact ? probe.from_boundary(
+                              patch, {at(sound.pressure), at(sound.polar), at(sound.azimuthal)},
+                              at(sound.flux))
+                        : probe.at(grid.frames()[i], patch);
     load.force += geometry.area[i] * (nodal[i].normal * geometry.normal[i] + nodal[i].tangential);
     volume += grid.weights()[i] * cube(geometry.radius[i]) / 3;
   }

@@ -26,8 +26,8 @@ void add_scaled(double factor, const double* from, double* to, std::size_t count
 }
 
 // The sphere's transforms work on a band of northern rings and their southern mirror images at
-// once, and on a meridian and its three mirror images. The harmonics are even or odd in each mirror,
-// which saves most of the products, and the rings of a band fill the vector registers.
+// once, and on a meridian and its three mirror images. The harmonics are even or odd in each
+// mirror, which saves most of the products, and the rings of a band fill the vector registers.
 constexpr int kBand = 4;
 using Half = Eigen::Array<double, kBand, 1>;
 using Band = Eigen::Array<double, 2 * kBand, 1>;  // north, then south

@@ -97,7 +97,8 @@ inline Vec3 turned(const Vec3& v, double angle = 1.1) {
          (1 - std::cos(angle)) * dot(axis, v) * axis;
 }
 
-inline std::vector<Vec3> forces_of(RadiationSolver& solver, const std::vector<Scatterer>& droplets) {
+inline std::vector<Vec3> forces_of(RadiationSolver& solver,
+                                   const std::vector<Scatterer>& droplets) {
   solver.solve(droplets);
   std::vector<Vec3> forces;
   for (const RadiationLoad& load : solver.loads(std::vector<int>(droplets.size(), 2))) {

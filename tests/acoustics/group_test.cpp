@@ -42,7 +42,8 @@ std::vector<Scatterer> raft(int side, double gap, unsigned seed) {
   for (int i = 0; i < side * side; ++i) {
     Shape shape = Shape::sphere(kPaperRadius);
     shape.set_degree(3);
-    for (double& term : shape.coefficients().subspan(4)) term = 3e-3 * kPaperRadius * uniform(random);
+    for (double& term : shape.coefficients().subspan(4))
+      term = 3e-3 * kPaperRadius * uniform(random);
     const int row = i / side;
     const Vec3 centre{spacing * (i % side + 0.5 * (row % 2)), spacing * 0.8661 * row,
                       kPaperRadius * (0.02 * uniform(random) - 0.07)};
@@ -98,10 +99,11 @@ TEST(Group, ForcesMatchTheTableWithEachSphereSeenFromOffItsCentre) {
 
 TEST(Group, UnlikeSmallSpheresInTheNodePlaneInteractAsDipoles) {
   const Sound sound = standing_wave(1e4, 1.5e6);
-  const double distance = 80e-6;  // k d = 0.003
+  const double distance = 80e-6;                         // k d = 0.003
   for (const Fluid& other : {kOil, Fluid{900, 1300}}) {  // attracts, and repels
     const double attraction = 6 * pi * energy_density(kWater, sound) * dipole_factor(kWater, kOil) *
-                              dipole_factor(kWater, other) * cube(2e-6 * 3e-6) / std::pow(distance, 4);
+                              dipole_factor(kWater, other) * cube(2e-6 * 3e-6) /
+                              std::pow(distance, 4);
     const Vec3 along{0.6, 0.8, 0};
     const std::vector<Scatterer> pair{{{}, Shape::sphere(2e-6), kOil},
                                       {distance * along, Shape::sphere(3e-6), other}};
@@ -120,7 +122,8 @@ TEST(Group, BubblesAtAnAntinodeFeelTheSecondaryBjerknesForce) {
   // Each scatters a pressure of amplitude times length / r, and is driven by the other's too.
   const double stiffness = -3 / (square(k * radius) * monopole_factor(kWater, kAir));
   const double length = radius / (stiffness - 1 - radius / distance);
-  const double attraction = 8 * pi * energy_density(kWater, sound) * square(length / (k * distance));
+  const double attraction =
+      8 * pi * energy_density(kWater, sound) * square(length / (k * distance));
   const std::vector<Scatterer> pair{{{}, Shape::sphere(radius), kAir},
                                     {{distance, 0, 0}, Shape::sphere(radius), kAir}};
   EXPECT_LT(relative_error(forces_on(kWater, sound, pair, world()), {{attraction}, {-attraction}}),
@@ -197,11 +200,35 @@ TEST(Group, DistantPairsOfASparseCloudLoseNothingThatMatters) {
   Sound sound = sound_of_size(kAir, 0.5);
   const std::vector<Vec3> forces = forces_on(kAir, sound, droplets, world());
   sound.tolerance = 1e-7;
-  WorstError("force", 1e-4).check(relative_error(forces, forces_on(kAir, sound, droplets, world())));
+  WorstError("force", 1e-4)
+      .check(relative_error(forces, forces_on(kAir, sound, droplets, world())));
+}
+
+TEST(Group, SpeckFeelsItsReflectionInALargeDrop) {
+  // The speck barely shows in the drop's own series.
+  const std::vector<Scatterer> pair{{{}, Shape::sphere(1e-3), kWater},
+                                    {{1.15e-3, 0, 0}, Shape::sphere(0.04e-3), kWater}};
+  Sound sound = sound_of_size(kAir, 0.46);
+  const Vec3 force = forces_on(kAir, sound, pair, world())[1];
+  sound.tolerance = 1e-8;
+  EXPECT_LT(relative_error(force, forces_on(kAir, sound, pair, world())[1]), 2e-4);
+}
+
+TEST(Group, ResonantBubblesConverge) {
+  std::vector<Scatterer> bubbles;
+  for (int i = 0; i < 12; ++i) {
+    const Vec3 centre = turned({5e-3 + 0.6e-3 * i, 0, 1e-3 * i}, 2.4 * i);
+    bubbles.push_back({centre, Shape::sphere(1e-3 * (1 + 0.01 * (i % 5))), kAir});
+  }
+  Sound sound = sound_of_size(kWater, 0.0139);
+  sound.waves[0].origin.z = 0.07;
+  const std::vector<Vec3> forces = forces_on(kWater, sound, bubbles, world());
+  sound.tolerance = 1e-8;
+  EXPECT_LT(relative_error(forces, forces_on(kWater, sound, bubbles, world())), 1e-3);
 }
 
 TEST(Group, OverlappingEnclosingSpheresWarnAndStayRight) {
-  // Seen from points that lean together, the spheres of a reference pair enclose each other.
+  // A sphere seen from off its centre has a larger enclosing sphere, and these two overlap.
   Group group = reference_groups()[1];
   group.droplets[0] = off_centre(group.droplets[0], {0.14, 0, 0});
   group.droplets[1] = off_centre(group.droplets[1], {-0.14, 0, 0});
@@ -223,7 +250,8 @@ TEST(Group, EveryRankRefusesWhatTheSeriesCannotDescribe) {
     }
     return "accepted";
   };
-  EXPECT_EQ(refusal({{{}, sphere, kOil}, {{3.9e-6, 0, 0}, sphere, kOil}}), "droplets 0 and 1 overlap");
+  EXPECT_EQ(refusal({{{}, sphere, kOil}, {{3.9e-6, 0, 0}, sphere, kOil}}),
+            "droplets 0 and 1 overlap");
   EXPECT_EQ(refusal({{{}, sphere, kOil}, {{}, sphere, kOil}}), "droplets 0 and 1 overlap");
   const Scatterer speck{{0, 0, 2e-6}, Shape::sphere(0.1e-6), kOil};
   EXPECT_NE(refusal({{{}, Shape::spheroid(kPaperRadius, 1.5), kOil}, speck}).find("diverges"),

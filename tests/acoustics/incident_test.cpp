@@ -60,8 +60,9 @@ TEST(IncidentField, PistonIsExactOnItsAxisFromTheFaceToTheFarField) {
     const IncidentField field(kAir, sound_with({piston}));
     for (const double height : {1e-4, 0.02, 0.5, 1.1, 1.5, 3.0, 100.0}) {
       const double z = height * piston.radius;
-      const Complex expected = std::polar(piston.amplitude, piston.phase) *
-                               (std::polar(1.0, k * z) - std::polar(1.0, size * std::hypot(height, 1)));
+      const Complex expected =
+          std::polar(piston.amplitude, piston.phase) *
+          (std::polar(1.0, k * z) - std::polar(1.0, size * std::hypot(height, 1)));
       const Complex found = field.at(piston.origin + z * normalized(piston.direction)).pressure;
       EXPECT_LT(std::abs(found / expected - 1.0), 1e-8) << size << " " << height;
     }
@@ -73,7 +74,8 @@ TEST(IncidentField, PistonMatchesTheRimIntegralOffItsAxis) {
   const IncidentField field(kAir, sound_with({{WaveKind::piston, 1, {0, 0, 1}, {}, 0, radius}}));
   for (const double offset : {0.3, 0.97, 1.05, 1.6, 6.0}) {
     for (const double height : {0.01, 0.4, 5.0}) {
-      const Complex expected = rim_integral(kAirWavenumber, radius, offset * radius, height * radius);
+      const Complex expected =
+          rim_integral(kAirWavenumber, radius, offset * radius, height * radius);
       const Complex found = field.at(radius * Vec3{0.6 * offset, 0.8 * offset, height}).pressure;
       EXPECT_LT(std::abs(found - expected), 1e-9) << offset << " " << height;
     }
@@ -129,7 +131,8 @@ TEST(IncidentField, RefusesImpossibleWavesByKey) {
   EXPECT_EQ(key_of({0, 343}, mixed_sound()), "medium.density");
   EXPECT_EQ(key_of(kAir, standing_wave(0, 1)), "sound.frequency");
   EXPECT_EQ(key_of(kAir, standing_wave(1, NAN)), "sound.wave.0");
-  EXPECT_EQ(key_of(kAir, sound_with({{}, {WaveKind::standing, 1, {}, {}}})), "sound.wave.1.direction");
+  EXPECT_EQ(key_of(kAir, sound_with({{}, {WaveKind::standing, 1, {}, {}}})),
+            "sound.wave.1.direction");
   EXPECT_EQ(key_of(kAir, sound_with({tilted_piston(0)})), "sound.wave.0.radius");
   EXPECT_EQ(key_of(kAir, sound_with({tilted_piston(1)})), "sound.wave.0.radius");
 }

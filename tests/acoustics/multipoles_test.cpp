@@ -47,7 +47,8 @@ TEST(Translation, ReproducesOutgoingWavesAboutAnotherCentre) {
       RadialWaves<Complex> outgoing;
       const Vec3 from_source = x + transfer.offset;
       outgoing_waves(k * 0.8, norm(from_source) / 0.8, transfer.source_degree, outgoing);
-      expected += field_at({transfer.scattered.begin(), transfer.scattered.end()}, outgoing, from_source);
+      expected +=
+          field_at({transfer.scattered.begin(), transfer.scattered.end()}, outgoing, from_source);
     }
     RadialWaves<double> regular;
     regular_waves(k * 1.2, norm(x) / 1.2, kTargetDegree, regular);

@@ -47,8 +47,8 @@ auto tractions_of(const RadiationSolver& solver) {
 }
 
 /// The errors of the force and the traction against the solution in spheroidal functions.
-std::array<double, 2> spheroid_errors(const Fluid& medium, Sound sound, const Fluid& fluid, double z,
-                                      double radius, double aspect_ratio) {
+std::array<double, 2> spheroid_errors(const Fluid& medium, Sound sound, const Fluid& fluid,
+                                      double z, double radius, double aspect_ratio) {
   const Scatterer droplet{{0, 0, z}, Shape::spheroid(radius, aspect_ratio), fluid};
   RadiationSolver solver(medium, sound);
   const Vec3 force = forces_of(solver, {droplet})[0];
@@ -65,7 +65,8 @@ TEST(Sphere, ForceMatchesTheTableUnderEveryModel) {
   for (const Row& row : read_table("sphere_force.csv")) {
     for (const Scattering model : kModels) {
       for (const TractionModel traction : kTractions) {
-        const Vec3 force = force_on(medium_of(row), sound_of(row, model, traction), droplet_of(row));
+        const Vec3 force =
+            force_on(medium_of(row), sound_of(row, model, traction), droplet_of(row));
         error.check(relative_error(force, {0, 0, row.at("force_z")}));
       }
     }
@@ -81,8 +82,8 @@ TEST(Sphere, FeelsTheKnownForceOfATravellingWave) {
       sound.waves[0] = {WaveKind::travelling, 1e3, direction, {}, 0.4};
       const double f1 = monopole_factor(medium, fluid);
       const double f2 = dipole_factor(medium, fluid);
-      const double expected = 8 * pi / 9 * 1e-6 * std::pow(size, 4) * energy_density(medium, sound) *
-                              (f1 * f1 + f1 * f2 + 0.75 * f2 * f2);
+      const double expected = 8 * pi / 9 * 1e-6 * std::pow(size, 4) *
+                              energy_density(medium, sound) * (f1 * f1 + f1 * f2 + 0.75 * f2 * f2);
       const Vec3 force = force_on(medium, sound, {{0.1, 0, 0}, Shape::sphere(1e-3), fluid});
       EXPECT_LT(relative_error(force, expected * direction), 3 * square(size)) << size;
     }
@@ -174,22 +175,22 @@ TEST(TMatrix, MatchesExactSpheroidsFromTinyToResonant) {
   const double bubble = kAir.sound_speed / kWater.sound_speed;  // k R outside, over that inside
   WorstError force_error("force", 2e-4);
   WorstError rms_error("traction", 5e-4);
-  for (const Case& test : std::initializer_list<Case>{
-           {kWater, kOil, 1e-3, 1.3, WaveKind::travelling},
-           {kAir, kWater, 1e-3, 0.75, WaveKind::travelling},
-           {kWater, kAir, 1e-3, 1.3},
-           {kWater, kAir, 0.0139, 1.3},           // the bubble's breathing resonance
-           {kWater, kAir, pi * bubble, 1.2},      // j_0 vanishes inside
-           {kWater, kAir, 2.0816 * bubble, 0.9},  // j_1' vanishes inside
-           {kWater, kOil, pi, 1.2},               // j_0 vanishes inside and out
-           {kWater, kOil, 4.4934, 1.01},          // j_1 does
-           {kAir, kWater, 5, 1.2, WaveKind::travelling},
-           {kWater, kOil, 10, 1.1}}) {
+  for (const Case& test :
+       std::initializer_list<Case>{{kWater, kOil, 1e-3, 1.3, WaveKind::travelling},
+                                   {kAir, kWater, 1e-3, 0.75, WaveKind::travelling},
+                                   {kWater, kAir, 1e-3, 1.3},
+                                   {kWater, kAir, 0.0139, 1.3},  // the bubble's breathing resonance
+                                   {kWater, kAir, pi * bubble, 1.2},      // j_0 vanishes inside
+                                   {kWater, kAir, 2.0816 * bubble, 0.9},  // j_1' vanishes inside
+                                   {kWater, kOil, pi, 1.2},       // j_0 vanishes inside and out
+                                   {kWater, kOil, 4.4934, 1.01},  // j_1 does
+                                   {kAir, kWater, 5, 1.2, WaveKind::travelling},
+                                   {kWater, kOil, 10, 1.1}}) {
     SCOPED_TRACE(test.size);
     Sound sound = sound_of_size(test.medium, test.size);
     sound.waves[0].kind = test.kind;
-    const auto [force, traction] =
-        spheroid_errors(test.medium, sound, test.fluid, 0.3e-3 / test.size, 1e-3, test.aspect_ratio);
+    const auto [force, traction] = spheroid_errors(test.medium, sound, test.fluid,
+                                                   0.3e-3 / test.size, 1e-3, test.aspect_ratio);
     force_error.check(force);
     rms_error.check(traction);
   }
@@ -209,16 +210,17 @@ TEST(Projected, ShowsItsTabulatedErrors) {
     std::array<double, 2> paper;  // force and traction
     std::array<double, 2> in_air;
   };
-  for (const Expected& row : {Expected{1.05, {0.002, 0.004}, {0.03, 0.05}},
-                              Expected{1.2, {0.009, 0.016}, {0.10, 0.18}},
-                              Expected{1.5, {0.020, 0.036}, {0.21, 0.37}}}) {
+  for (const Expected& row :
+       {Expected{1.05, {0.002, 0.004}, {0.03, 0.05}}, Expected{1.2, {0.009, 0.016}, {0.10, 0.18}},
+        Expected{1.5, {0.020, 0.036}, {0.21, 0.37}}}) {
     Sound water = paper_sound();
     Sound air = standing_wave(40e3, 4e3);
     for (Sound* sound : {&water, &air}) {
       sound->scattering = Scattering::projected;
       sound->traction = TractionModel::outer;
     }
-    const auto paper = spheroid_errors(kWater, water, kOil, -0.6e-6, kPaperRadius, row.aspect_ratio);
+    const auto paper =
+        spheroid_errors(kWater, water, kOil, -0.6e-6, kPaperRadius, row.aspect_ratio);
     const auto in_air = spheroid_errors(kAir, air, kWater, -3e-4, 1e-3, row.aspect_ratio);
     for (int i = 0; i < 2; ++i) {  // to the last digit of the table
       EXPECT_NEAR(paper[i], row.paper[i], 0.001) << row.aspect_ratio << " " << i;
@@ -238,9 +240,10 @@ TEST(SphereModel, GivesTheForceOnTheEnclosingSphere) {
   const Shape egg = shape_from(2, [](const Vec3& u) {
     return kPaperRadius * (1 + 0.05 * turned(u).z + 0.1 * square(turned(u).z));
   });
-  EXPECT_LT(relative_error(force_on(kWater, sound, {centre, egg, kOil}),
-                           force_on(kWater, sound, {centre, Shape::sphere(1.15 * kPaperRadius), kOil})),
-            1e-3);
+  EXPECT_LT(
+      relative_error(force_on(kWater, sound, {centre, egg, kOil}),
+                     force_on(kWater, sound, {centre, Shape::sphere(1.15 * kPaperRadius), kOil})),
+      1e-3);
 }
 
 TEST(Loads, SeriesAddUpToTheForceAndMatchTheTractions) {
@@ -308,6 +311,13 @@ TEST(TMatrix, WarnsOnceAndThenRefusesWhatItCannotResolve) {
   solver.solve(rippled(1e-7));
   EXPECT_TRUE(solver.take_warnings().empty());
   EXPECT_THROW(solver.solve(rippled(3e-6)), RunError);
+}
+
+// Its series seems to converge, while the traction at the poles is wrong many times over.
+TEST(TMatrix, RefusesADropTooFlatForItsEquationsAtAnyTolerance) {
+  Sound sound = standing_wave(25e3, 4e3);
+  sound.tolerance = 0.05;
+  EXPECT_THROW(force_on(kAir, sound, {{0, 0, -3e-4}, Shape::spheroid(1e-3, 3), kWater}), RunError);
 }
 
 TEST(RadiationSolver, RefusesWhatItCannotDo) {
