@@ -6,10 +6,10 @@
 
 namespace sonodrop {
 
-int marker_rings(double outer_radius, double spacing, int degree) {
-  constexpr double kCellsApart = 0.9;  // on the equator, where they are farthest apart
+int marker_rings(double stretch, double spacing, int degree) {
+  constexpr double kCellsApart = 0.9;  // at most
   const double rings =
-      std::max(std::numbers::pi * outer_radius / (kCellsApart * spacing), 1.25 * degree + 3);
+      std::max(std::numbers::pi * stretch / (kCellsApart * spacing), 1.25 * degree + 3);
   return 2 * static_cast<int>(std::ceil(rings / 2));  // even, for the symmetry of the grid
 }
 
@@ -48,33 +48,46 @@ void SurfaceMarkers::lay_patch(const PlacedGrid& placed, const LoadedSurface& su
   }
 }
 
-std::vector<Vec3> SurfaceMarkers::centroid_velocities(const Grid& grid) const {
-  // V dc/dt is the integral of x (u . n). The same markers give V, as that of x . n / dimension.
-  constexpr std::size_t kWidth = 4;
-  std::vector<double> sums(kWidth * patches_.size());
+std::vector<SurfaceMotion> SurfaceMarkers::overall_motion(const Grid& grid) const {
+  constexpr std::size_t kIntegrals = 9;
+  std::vector<double> sums(kIntegrals * patches_.size());
   for (std::size_t p = 0; p < patches_.size(); ++p) {
     Vec3 moment;
+    Vec3 sweep;
     double volume = 0;
+    double area = 0;
+    double energy = 0;
     for (std::size_t m = patches_[p].begin; m < patches_[p].end; ++m) {
       const Marker& marker = markers_[m];
-      moment += dot(velocities_[m], marker.normal) * marker.area * marker.position;
+      const Vec3& u = velocities_[m];
+      moment += dot(u, marker.normal) * marker.area * marker.position;
       volume += dot(marker.position, marker.normal) * marker.area;
+      area += marker.area;
+      sweep += marker.area * u;
+      energy += marker.area * dot(u, u);
     }
-    std::ranges::copy(std::array{moment.x, moment.y, moment.z, volume / grid.dimension()},
-                      &sums[kWidth * p]);
+    std::ranges::copy(std::array{moment.x, moment.y, moment.z, volume / grid.dimension(), area,
+                                 sweep.x, sweep.y, sweep.z, energy},
+                      &sums[kIntegrals * p]);
   }
   grid.comm().sum(sums);
-  std::vector<Vec3> velocities;
-  velocities.reserve(patches_.size());
-  for (std::size_t at = 0; at < sums.size(); at += kWidth) {
-    velocities.push_back(Vec3{sums[at], sums[at + 1], sums[at + 2]} / sums[at + 3]);
+
+  std::vector<SurfaceMotion> motions(patches_.size());
+  for (std::size_t p = 0; p < patches_.size(); ++p) {
+    const double* sum = &sums[kIntegrals * p];
+    // V dc/dt is the integral of x (u . n), and the same markers give V.
+    const Vec3 velocity = Vec3{sum[0], sum[1], sum[2]} / sum[3];
+    const double mean_square =
+        (sum[8] - 2 * dot({sum[5], sum[6], sum[7]}, velocity)) / sum[4] + dot(velocity, velocity);
+    motions[p].velocity = velocity;
+    motions[p].sliding_speed = std::sqrt(std::max(mean_square, 0.0));
   }
-  return velocities;
+  return motions;
 }
 
 std::vector<SurfaceMotion> SurfaceMarkers::motion(const Grid& grid, const VectorField& velocity) {
   stencils_.interpolate(grid, velocity, velocities_);
-  const std::vector<Vec3> centroid_velocity = centroid_velocities(grid);
+  std::vector<SurfaceMotion> motions = overall_motion(grid);
 
   std::vector<double> rates;
   std::vector<double>& radial_speed = nodal_[0];
@@ -85,19 +98,17 @@ std::vector<SurfaceMotion> SurfaceMarkers::motion(const Grid& grid, const Vector
     radial_speed.assign(patch.nodes->size(), 0);
     for (std::size_t m = patch.begin; m < patch.end; ++m) {
       const Marker& marker = markers_[m];
-      radial_speed[marker.node] = dot(velocities_[m] - centroid_velocity[p], marker.normal) /
+      radial_speed[marker.node] = dot(velocities_[m] - motions[p].velocity, marker.normal) /
                                   dot(patch.nodes->frames()[marker.node].radial, marker.normal);
     }
     patch.nodes->analyze(radial_speed, std::span(rates).last(patch.terms));
   }
   grid.comm().sum(rates);
 
-  std::vector<SurfaceMotion> motions;
-  motions.reserve(patches_.size());
   std::span<const double> rest = rates;
   for (std::size_t p = 0; p < patches_.size(); ++p) {
     const std::span<const double> own = rest.first(patches_[p].terms);
-    motions.push_back({centroid_velocity[p], {own.begin(), own.end()}});
+    motions[p].shape_rate.assign(own.begin(), own.end());
     rest = rest.subspan(own.size());
   }
   return motions;

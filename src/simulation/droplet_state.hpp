@@ -29,6 +29,7 @@ struct DropletState {
   Series earlier_shape;
   std::array<Series, 2> shape_rate;   ///< as the flow gave it
   std::array<Series, 2> hidden_load;  ///< Pa; see ShapeStep
+  double sliding_speed = 0;           ///< m/s, of the fluid over the surface
   ShapeMeasures measures;
   int rings = 0;  ///< of its markers; never falls, so that it cannot flicker
 
@@ -41,8 +42,8 @@ struct DropletState {
 
   /// This list is the checkpoint format.
   void visit(auto& io) {
-    io(centre, velocity, shape, earlier_shape, shape_rate, hidden_load, measures, rings, travel,
-       deformation_scale, sound, body_force, load);
+    io(centre, velocity, shape, earlier_shape, shape_rate, hidden_load, sliding_speed, measures,
+       rings, travel, deformation_scale, sound, body_force, load);
   }
 };
 

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "droplet_state.hpp"
+#include "sonodrop/coupling/surface_markers.hpp"
 #include "sonodrop/flow/step_weights.hpp"
 
 namespace sonodrop {
@@ -20,31 +21,32 @@ class ShapeStep {
   ShapeStep(const Case& setup, const Droplet& droplet, const DropletState& now,
             const StepWeights& weights);
 
+  /// The shape extrapolated to the end of the step.
+  [[nodiscard]] Shape extrapolated() const;
+
   /// Turns the load on the extrapolated shape into the one to spread.
   void relax(Series& traction) const;
 
-  /// Given the spread load and the shape's rate in the solved flow, completes `next`, whose shape
+  /// Given the spread load and the motion in the solved flow, completes `next`, whose shape
   /// is the extrapolated one. Returns an estimate of the step's error in the radius, in m.
-  double complete(const Series& rate, DropletState& next) const;
+  double complete(const SurfaceMotion& motion, DropletState& next) const;
 
  private:
   struct Degree {
     double mobility = 0;
     double stiffness = 0;
     double memory = 0;
+    double foresight = 1;  ///< the share of the linear extrapolation that is used
   };
 
   [[nodiscard]] double remembered(const Degree& mode, std::size_t term) const;
   [[nodiscard]] double expected_hidden_load(const Degree& mode, std::size_t term) const;
   /// The rate that would carry the shape exactly to its extrapolation.
-  [[nodiscard]] double coasting_rate(std::size_t term) const;
+  [[nodiscard]] double coasting_rate(const Degree& mode, std::size_t term) const;
 
   const DropletState* now_;
   StepWeights weights_;
   std::vector<Degree> degrees_;
 };
-
-/// The shape extrapolated to the end of a step.
-Shape extrapolated_shape(const DropletState& now, const StepWeights& weights);
 
 }  // namespace sonodrop

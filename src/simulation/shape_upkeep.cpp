@@ -67,8 +67,8 @@ void adopt(SettledShape settled, const Case& setup, DropletState& state) {
     if (component.empty()) continue;
     component.resize(harmonic_count(state.shape.dimension(), state.shape.degree() + 2));
   }
-  state.rings = std::max(state.rings, marker_rings(state.measures.outer_radius,
-                                                   setup.domain.spacing, state.shape.degree()));
+  state.rings = std::max(state.rings, marker_rings(state.measures.stretch(), setup.domain.spacing,
+                                                   state.shape.degree()));
 }
 
 double series_tail(const Shape& shape) {

@@ -90,7 +90,8 @@ void Simulation::Implementation::extrapolate(Trial& trial) const {
   for (std::size_t i = 0; i < droplets_.size(); ++i) {
     const DropletState& now = droplets_[i];
     trial.droplets[i].centre = {blend(trial.weights.extrapolation, now.centre), now.centre[0]};
-    trial.droplets[i].shape = extrapolated_shape(now, trial.weights);
+    trial.shape_steps.emplace_back(setup_, setup_.droplets[i], now, trial.weights);
+    trial.droplets[i].shape = trial.shape_steps[i].extrapolated();
   }
   trial.grid_centre = centre_of_grid(trial.droplets);
   trial.grid_velocity = rate_towards(trial.grid_centre, grid_centre_, trial.weights);
@@ -129,9 +130,6 @@ void Simulation::Implementation::scatter_sound(Trial& trial) {
 void Simulation::Implementation::load_surfaces(Trial& trial) {
   const auto timer = clock_.measure(Stage::loads);
   apply_body_forces(trial.droplets, trial.contacts);
-  for (std::size_t i = 0; i < droplets_.size(); ++i) {
-    trial.shape_steps.emplace_back(setup_, setup_.droplets[i], droplets_[i], trial.weights);
-  }
   std::vector<InterfaceLoad> loads = share_out(comm_, droplets_.size(), [&](std::size_t i) {
     return interface_.load(trial.droplets[i], setup_.droplets[i].surface_tension,
                            &trial.shape_steps[i]);
@@ -226,7 +224,7 @@ void Simulation::Implementation::move_surfaces(Trial& trial) {
   const std::size_t count = droplets_.size();
   for (std::size_t i = 0; i < count; ++i) {
     DropletState& next = trial.droplets[i];
-    const double error = trial.shape_steps[i].complete(trial.motion[i].shape_rate, next);
+    const double error = trial.shape_steps[i].complete(trial.motion[i], next);
     // The peak fades, so that a decaying oscillation stays resolved between its zeros.
     next.deformation_scale =
         std::max({0.985 * next.deformation_scale, next.shape.deformation_bound(),

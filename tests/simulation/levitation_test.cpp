@@ -92,6 +92,18 @@ TEST(Levitation, TheOuterTractionDrivesThePapersStreaming) {
   EXPECT_LT(miss("quadrupole at 96", run(fine).flow().streaming[0].quadrupole, -2.65e-3), coarse);
 }
 
+TEST(Levitation, SteadyStreamingNeverHoldsTheStepDown) {
+  for (const int dimension : {2, 3}) {
+    for (const auto& [amplitude, surface_tension] : {std::pair{6e4, 3.3e-3}, {1.5e6, 8.25e-4}}) {
+      Case setup = levitated_droplet(dimension == 3 ? 32 : 96, dimension, amplitude);
+      setup.droplets[0].surface_tension = surface_tension;
+      setup.sound->scattering = Scattering::projected;
+      setup.sound->traction = TractionModel::outer;
+      EXPECT_LE(run(setup).steps(), 400) << dimension << " " << amplitude;
+    }
+  }
+}
+
 TEST(Levitation, RunsSettleToTheYoungLaplaceShapes) {
   for (const Row& row : read_table("levitated_shape.csv")) {
     const bool is_air = row.at("medium_density") < 10;

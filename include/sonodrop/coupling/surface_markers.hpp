@@ -23,10 +23,12 @@ struct LoadedSurface {
 struct SurfaceMotion {
   Vec3 velocity;                   ///< of the centroid
   std::vector<double> shape_rate;  ///< of each coefficient of the shape about the centroid
+  double sliding_speed = 0;        ///< the surface's root-mean-square speed about the centroid
 };
 
-/// Enough rings for markers under a cell apart, and for a shape of that degree.
-int marker_rings(double outer_radius, double spacing, int degree);
+/// Enough rings for markers under a cell apart, and for a shape of that degree. `stretch` is the
+/// surface's greatest length per angle, which is the radius on a sphere.
+int marker_rings(double stretch, double spacing, int degree);
 
 /// The quadrature points of every surface. Each rank holds only those in its own cells.
 class SurfaceMarkers {
@@ -59,7 +61,7 @@ class SurfaceMarkers {
   };
 
   void lay_patch(const PlacedGrid& placed, const LoadedSurface& surface, const AngularGrid& nodes);
-  [[nodiscard]] std::vector<Vec3> centroid_velocities(const Grid& grid) const;
+  [[nodiscard]] std::vector<SurfaceMotion> overall_motion(const Grid& grid) const;
 
   AngularGridCache grids_;
   SurfaceGeometry geometry_;

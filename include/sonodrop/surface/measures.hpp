@@ -2,6 +2,9 @@
 
 // Integrals and extents of a shape. In the plane, a volume is an area.
 
+#include <algorithm>
+#include <cmath>
+
 #include "sonodrop/math/angular_grid.hpp"
 #include "sonodrop/surface/shape.hpp"
 
@@ -29,6 +32,11 @@ struct ShapeMeasures {
   double outer_radius = 0;  ///< the largest
   double alignment = 1;     ///< the smallest n . r_hat; 0 where the shape stops being star-shaped
   double aspect_ratio = 1;  ///< the mean of the extents along x and y, over the extent along z
+
+  /// About the greatest length per angle, r / (n . r_hat). Its factors peak at different places.
+  [[nodiscard]] double stretch() const {
+    return outer_radius / std::sqrt(std::max(alignment, 0.1));
+  }
 };
 
 ShapeMeasures measure(const Shape& shape, const AngularGrid& grid);
