@@ -16,6 +16,10 @@ std::ptrdiff_t parcel_pitch(std::ptrdiff_t size, int fields) {
   return size == 0 ? 0 : fields * size + kLineDoubles;
 }
 
+AlignedDoubles block_rows(const Grid& grid) {
+  return AlignedDoubles(2 * kRowPitch * grid.cells()[2]);
+}
+
 /// Calls `visit(ghost, cell)` for the ghosts of a plane along x, then along y with the corners.
 /// With `reverse`, y comes first. `plane` points at the first owned cell.
 template <class Visit>
@@ -63,7 +67,7 @@ SlabFilter::SlabFilter(const Grid& grid)
       shares_(share_out(plane_.modes(), grid.comm().size())),
       in_place_(shares_.size() == 1 && shares_[0].size + 2 * kLineDoubles <= grid.stride(2)),
       pitch_(choose_pitch()),
-      rows_{AlignedDoubles(2 * kRowPitch * grid.cells()[2]), rows_[0], rows_[0]},
+      rows_{block_rows(grid), block_rows(grid), block_rows(grid)},
       forward_z_(FFTW_FORWARD, grid.cells()[2], kColumns, rows_[1].data(),
                  {static_cast<int>(pitch_ / 2), 1}, rows_[0].data(), {kRowPitch, 1}),
       backward_z_(FFTW_BACKWARD, grid.cells()[2], kColumns, rows_[0].data(), {kRowPitch, 1},

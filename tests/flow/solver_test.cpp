@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include <random>
 #include <string>
 
 #include "flow_support.hpp"
@@ -77,10 +78,26 @@ std::string describe(const Index3& cells, SolverKind solver) {
   return ::testing::PrintToString(cells) + (solver == SolverKind::fft ? " fft" : " multigrid");
 }
 
+FlowSetup without_inertia(const Index3& cells, SolverKind solver) {
+  FlowSetup setup = setup_for(cells, solver);
+  setup.model = FlowModel::stokes;
+  return setup;
+}
+
+/// Even, odd, prime, thin and planar grids, and then some at random. Eight ranks fit on each.
+std::vector<Index3> assorted_grids() {
+  std::vector<Index3> grids{{16, 16, 16}, {13, 7, 17}, {10, 9, 18}, {2, 3, 31},
+                            {33, 4, 2},   {32, 1, 32}, {41, 1, 23}};
+  std::mt19937 random(5);
+  const auto between = [&](int low, int high) {
+    return low + static_cast<int>(random() % (high - low + 1));
+  };
+  for (int i = 0; i < 8; ++i) grids.push_back({between(2, 20), between(1, 12), between(16, 20)});
+  return grids;
+}
+
 TEST(Solvers, RecoverARandomFlowAndPressureOnAnyGrid) {
-  for (const Index3& cells :
-       {Index3{16, 16, 16}, Index3{13, 7, 17}, Index3{10, 9, 18}, Index3{2, 3, 31},
-        Index3{33, 4, 2}, Index3{32, 1, 32}, Index3{41, 1, 23}}) {
+  for (const Index3& cells : assorted_grids()) {
     for (const SolverKind solver : solvers_for(cells)) {
       SCOPED_TRACE(describe(cells, solver));
       const FlowSetup setup = setup_for(cells, solver);
@@ -115,8 +132,7 @@ TEST(Solvers, RecoverARandomFlowAndPressureOnAnyGrid) {
 TEST(Solvers, FindAFlowAMillionTimesWeakerThanThePressure) {
   const Index3 cells{20, 18, 22};
   for (const SolverKind solver : solvers_for(cells)) {
-    FlowSetup setup = setup_for(cells, solver);
-    setup.model = FlowModel::stokes;
+    const FlowSetup setup = without_inertia(cells, solver);
     Flow flow(setup, Communicator::world());
     const VectorField u = random_flow(flow.grid(), 1);
     flow.begin_step(StepWeights(1e-30));  // the Stokes model has no use for the step
@@ -131,8 +147,7 @@ TEST(Solvers, FindAFlowAMillionTimesWeakerThanThePressure) {
 TEST(Solvers, GiveRestForNoForceOrAUniformOneAfterAStrongFlow) {
   const Index3 cells{9, 10, 17};
   for (const SolverKind solver : solvers_for(cells)) {
-    FlowSetup setup = setup_for(cells, solver);
-    setup.model = FlowModel::stokes;
+    const FlowSetup setup = without_inertia(cells, solver);
     Flow flow(setup, Communicator::world());
     const VectorField rest = flow.grid().make_vector_field();
     flow.begin_step(StepWeights(1));
@@ -175,8 +190,7 @@ TEST(Solvers, RefuseAForceThatIsNotFiniteOnEveryRankAndRecover) {
 }
 
 int iterations_for_noise(const Index3& cells) {
-  FlowSetup setup = setup_for(cells, SolverKind::multigrid);
-  setup.model = FlowModel::stokes;
+  const FlowSetup setup = without_inertia(cells, SolverKind::multigrid);
   Flow flow(setup, Communicator::world());
   flow.begin_step(StepWeights(1));
   add_noise_force(flow, 1, 1);
@@ -197,8 +211,7 @@ TEST(Multigrid, ConvergesAlikeOnAwkwardSizes) {
 }
 
 TEST(Multigrid, StartsFromTheLastSolution) {
-  FlowSetup setup = setup_for({16, 16, 16}, SolverKind::multigrid);
-  setup.model = FlowModel::stokes;
+  const FlowSetup setup = without_inertia({16, 16, 16}, SolverKind::multigrid);
   Flow flow(setup, Communicator::world());
   std::vector<int> iterations;
   for (int step = 0; step < 2; ++step) {
@@ -225,6 +238,10 @@ TEST(Multigrid, TakesPetscOptions) {
   {
     const Option option("-ksp_max_it", "1");
     EXPECT_THROW(iterations_for_noise(cells), RunError);
+  }
+  for (const char* type : {"lu", "gamg"}) {
+    const Option option("-pc_type", type);
+    EXPECT_THROW(iterations_for_noise(cells), InputError) << type;
   }
   const Option option("-ksp_type", "no-such-method");
   EXPECT_THROW(iterations_for_noise(cells), InputError);
