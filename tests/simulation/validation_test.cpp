@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <limits>
-#include <numbers>
 #include <random>
 
 #include "sonodrop/simulation/placement.hpp"
