@@ -243,7 +243,10 @@ class RadiationSolver::Implementation {
     if (!worst->is_trustworthy()) {
       throw RunError(finding + "; it is too deformed, or too close to another droplet");
     }
-    doubts_.try_emplace(Doubt::accuracy, finding);
+    if (worst->error() > 5 * reported_error_) {
+      reported_error_ = worst->error();
+      doubts_[Doubt::accuracy] = finding;
+    }
   }
 
   IncidentField field_;
@@ -256,6 +259,7 @@ class RadiationSolver::Implementation {
   std::vector<Body> bodies_;
   std::vector<DegreeControl> controls_;
   std::map<Doubt, std::string> doubts_;  // empty once taken
+  double reported_error_ = 0;
 };
 
 RadiationSolver::RadiationSolver(const Fluid& medium, const Sound& sound, Communicator comm,

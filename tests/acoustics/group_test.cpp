@@ -97,6 +97,38 @@ TEST(Group, ForcesMatchTheTableWithEachSphereSeenFromOffItsCentre) {
   }
 }
 
+TEST(Group, RandomSpheresFeelTheSameForcesFromAnyOrigins) {
+  std::mt19937 random(2);
+  std::uniform_real_distribution<double> uniform(-1, 1);
+  const auto vector = [&] { return Vec3{uniform(random), uniform(random), uniform(random)}; };
+  const std::array fluids{kOil, kAir, Fluid{8e5, 6000}, Fluid{600, 900}};
+  WorstError error("force", 1e-3);
+  for (std::size_t trial = 0; trial < 24; ++trial) {
+    const double size = std::pow(10, -1.2 + 1.8 * uniform(random));  // from 0.001 to 4
+    Sound sound = sound_of_size(kWater, size);
+    sound.waves = {{WaveKind::standing, 1e3, vector(), vector() * (1e-3 / size)},
+                   {WaveKind::travelling, 500, vector(), {}, 1}};
+    std::vector<Scatterer> centred;
+    std::vector<Scatterer> shifted;
+    while (centred.size() <= trial % 4) {
+      const double radius = 0.6e-3 + 0.35e-3 * uniform(random);
+      const Vec3 centre = 2.5e-3 * vector();
+      const auto is_too_near = [&](const Scatterer& other) {
+        return norm(other.centre - centre) < 1.04 * (radius + other.shape.mean_radius());
+      };
+      if (std::ranges::any_of(centred, is_too_near)) continue;
+      centred.push_back({centre, Shape::sphere(radius), fluids[random() % fluids.size()]});
+      shifted.push_back(off_centre(centred.back(), 0.1 * vector()));
+    }
+    const std::vector<Vec3> forces = forces_on(kWater, sound, shifted, world());
+    sound.tolerance = 1e-8;
+    const std::vector<Vec3> expected = forces_on(kWater, sound, centred, world());
+    for (std::size_t i = 0; i < forces.size(); ++i) {
+      error.check(relative_error(forces[i], expected[i]));
+    }
+  }
+}
+
 TEST(Group, UnlikeSmallSpheresInTheNodePlaneInteractAsDipoles) {
   const Sound sound = standing_wave(1e4, 1.5e6);
   const double distance = 80e-6;                         // k d = 0.003

@@ -296,7 +296,7 @@ TEST(Reuse, KeepsTheTractionSmoothWhileADropFlattens) {
   }
 }
 
-TEST(TMatrix, WarnsOnceAndThenRefusesWhatItCannotResolve) {
+TEST(TMatrix, WarnsAsItWorsensAndThenRefusesWhatItCannotResolve) {
   const auto rippled = [](double height) {
     Shape shape = Shape::sphere(1e-3);
     shape.set_degree(50);
@@ -304,12 +304,14 @@ TEST(TMatrix, WarnsOnceAndThenRefusesWhatItCannotResolve) {
     return std::array{Scatterer{{0, 0, -3e-4}, shape, kWater}};
   };
   RadiationSolver solver(kAir, standing_wave(25e3, 4e3));
-  solver.solve(rippled(1e-7));
+  solver.solve(rippled(2e-8));
   const std::vector<std::string> warnings = solver.take_warnings();
   ASSERT_EQ(warnings.size(), 1);
   EXPECT_NE(warnings[0].find("does not converge"), std::string::npos);
-  solver.solve(rippled(1e-7));
+  solver.solve(rippled(2e-8));
   EXPECT_TRUE(solver.take_warnings().empty());
+  solver.solve(rippled(2e-7));
+  EXPECT_EQ(solver.take_warnings().size(), 1);
   EXPECT_THROW(solver.solve(rippled(3e-6)), RunError);
 }
 
