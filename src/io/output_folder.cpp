@@ -7,6 +7,7 @@
 #include <charconv>
 #include <chrono>
 #include <fstream>
+#include <sstream>
 #include <string_view>
 #include <system_error>
 #include <thread>
@@ -120,7 +121,13 @@ void OutputFolder::set_aside_checkpoint(std::int64_t step) const {
 }
 
 bool OutputFolder::had_checkpoint() const {
-  return ask_root([&] { return fs::exists(checkpoint_mark()); });
+  return ask_root([&] {
+    if (fs::exists(checkpoint_mark())) return true;
+    // Copying a folder often loses hidden files, but only a failed run ends without a checkpoint.
+    std::ostringstream text;
+    text << std::ifstream(summary()).rdbuf();
+    return !text.view().empty() && text.view().find(R"("status": "failed")") == std::string::npos;
+  });
 }
 
 void OutputFolder::note_checkpoint() const {

@@ -188,6 +188,11 @@ def test_it_never_starts_over_silently(sonodrop, finished):
         assert "no sound checkpoint" in sonodrop.error(*finished.restart, ranks=2)
         assert contents(finished.folder) == before
 
+    for witness in "summary.json", ".checkpointed":  # either is enough without the other
+        (finished.folder / witness).unlink()
+        assert "no sound checkpoint" in sonodrop.error(*finished.restart)
+        shutil.copy(finished.copy / witness, finished.folder)
+
 
 def test_what_cannot_be_honoured_is_refused_by_name(sonodrop, finished):
     before = contents(finished.folder)
