@@ -76,7 +76,8 @@ class Cluster:
             "SLURM_CONF": str(folder / "slurm.conf"), "SONODROP_SITE": str(folder / "site.sh"),
             "OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
             "OMPI_MCA_rmaps_base_oversubscribe": "1", "OMPI_MCA_mpi_yield_when_idle": "1",
-            "OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self,vader", "OMPI_MCA_oob_tcp_if_include": "lo"}
+            "OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self,vader",
+            "OMPI_MCA_oob_tcp_if_include": "lo"}
 
     def __call__(self, *command, status=0, **options):
         result = subprocess.run(list(map(str, command)), env=self.environment, timeout=600,
