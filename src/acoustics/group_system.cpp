@@ -34,6 +34,19 @@ void scale(double factor, Series& values) {
   for (Complex& value : values) value *= factor;
 }
 
+/// The relative residual at which to stop.
+double precision_for(std::span<const Body> bodies, const IncidentField& field, double tolerance) {
+  // A lone droplet is cheap to solve closely, and a time stepper's error estimate gains by that.
+  double share = bodies.size() == 1 ? 1e-5 : 1e-2;
+  if (!field.is_standing()) {
+    // A travelling wave pushes through a lag in phase of only (k R)^3 times the contrast.
+    for (const Body& body : bodies) {
+      share = std::min(share, 0.03 * cube(field.wavenumber() * body.radius()));
+    }
+  }
+  return std::max(share * tolerance, 1e-15);
+}
+
 }  // namespace
 
 GroupSystem::GroupSystem(std::span<Body> bodies, const IncidentField& field, double tolerance,
@@ -42,6 +55,7 @@ GroupSystem::GroupSystem(std::span<Body> bodies, const IncidentField& field, dou
       medium_(field.medium()),
       omega_(field.angular_frequency()),
       tolerance_(tolerance),
+      precision_(precision_for(bodies, field, tolerance)),
       comm_(comm),
       cache_(&cache),
       rescattering_(bodies, field.wavenumber(), tolerance, cache.translator) {
@@ -249,9 +263,7 @@ Series GroupSystem::start(State& state) {
 }
 
 void GroupSystem::iterate(State& state, Series& residual) {
-  // A lone droplet is cheap to solve closely, and a time stepper's error estimate gains by that.
   const bool is_alone = bodies_.size() == 1;
-  const double precision = std::max(tolerance_ * (is_alone ? 1e-5 : 1e-2), 1e-14);
   double bytes_per_step = 0;
   for (const Body& body : bodies_) bytes_per_step += 6 * sizeof(Complex) * body.terms();
   const int restart = static_cast<int>(std::clamp(kKrylovBytes / bytes_per_step, 6.0, 200.0));
@@ -259,10 +271,10 @@ void GroupSystem::iterate(State& state, Series& residual) {
   for (int steps = restart;; steps += restart) {
     const double size = size_of(state.surface);
     const double initial = length(residual);
-    const double remaining = minimize_residual(state, residual, precision * size, restart);
+    const double remaining = minimize_residual(state, residual, precision_ * size, restart);
     if (!std::isfinite(remaining)) throw RunError("the sound field on the droplets is not finite");
     // Rescattering was calibrated on the starting point, which must have been near the solution.
-    if (remaining <= precision * size && (is_alone || initial <= size / 10)) return;
+    if (remaining <= precision_ * size && (is_alone || initial <= size / 10)) return;
     if (steps >= kMaxSteps) {
       throw RunError(fmt::format(
           "the scattering of sound did not converge in {} iterations (relative residual {:.1e}): "

@@ -75,6 +75,7 @@ class GroupSystem {
   Fluid medium_;
   double omega_;
   double tolerance_;
+  double precision_;
   Communicator comm_;
   SolverCache* cache_;
   Rescattering rescattering_;

@@ -119,6 +119,13 @@ IncidentField::IncidentField(const Fluid& medium, const Sound& sound)
   }
 }
 
+bool IncidentField::is_standing() const {
+  return std::ranges::all_of(waves_, [this](const Wave& wave) {
+    return wave.kind == WaveKind::standing &&
+           std::abs(std::sin(wave.phase - waves_.front().phase)) < 1e-14;
+  });
+}
+
 PressureSample IncidentField::at(const Vec3& x) const {
   const double k = wavenumber_;
   PressureSample sum{};

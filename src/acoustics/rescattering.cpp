@@ -187,15 +187,14 @@ void Rescattering::add_to(std::size_t target, std::span<Complex> incoming) {
     }
   }
   // Most pairs have the least degrees, and need no sorting.
-  const auto rest = std::ranges::partition(transfers_, [](const Transfer& transfer) {
-    return transfer.source_degree + transfer.target_degree == 3;
-  });
-  std::ranges::sort(rest, std::greater(), [](const Transfer& transfer) {
-    return kTerms * (transfer.source_degree + transfer.target_degree) + transfer.target_degree;
-  });
-  const std::span<const Transfer> all = transfers_;
-  translator_->add(all.last(rest.size()), site.radius, incoming);
-  translator_->add(all.first(all.size() - rest.size()), site.radius, incoming);
+  const auto cost = [](const Transfer& transfer) {
+    return std::pair(transfer.source_degree + transfer.target_degree, transfer.target_degree);
+  };
+  const auto least = std::partition(transfers_.begin(), transfers_.end(),
+                                    [&](const Transfer& t) { return cost(t) > std::pair(3, 2); });
+  std::ranges::sort(transfers_.begin(), least, std::greater(), cost);
+  translator_->add({transfers_.begin(), least}, site.radius, incoming);
+  translator_->add({least, transfers_.end()}, site.radius, incoming);
 }
 
 }  // namespace sonodrop

@@ -236,6 +236,25 @@ TEST(Group, DistantPairsOfASparseCloudLoseNothingThatMatters) {
       .check(relative_error(forces, forces_on(kAir, sound, droplets, world())));
 }
 
+// That force is of relative order (k R)^3, so a last solution that is barely out of phase swamps
+// it.
+TEST(Group, ReuseKeepsTheTinyForceOfATravellingWave) {
+  Sound sound = sound_of_size(kWater, 2e-3);
+  sound.waves[0].kind = WaveKind::travelling;
+  for (const int count : {1, 2}) {
+    std::vector<Scatterer> droplets;
+    for (int i = 0; i < count; ++i) {
+      droplets.push_back({{5.0 * i, 0, 0.1}, Shape::spheroid(1e-3, 1.1), kOil});
+    }
+    RadiationSolver solver(kWater, sound, world());
+    const std::vector<Vec3> first = forces_of(solver, droplets);
+    for (const double move : {1e-10, 1e-7, 1e-4}) {
+      for (Scatterer& droplet : droplets) droplet.centre.z += move;
+      EXPECT_LT(relative_error(forces_of(solver, droplets), first), 1e-3) << count << " " << move;
+    }
+  }
+}
+
 TEST(Group, SpeckFeelsItsReflectionInALargeDrop) {
   // The speck barely shows in the drop's own series.
   const std::vector<Scatterer> pair{{{}, Shape::sphere(1e-3), kWater},

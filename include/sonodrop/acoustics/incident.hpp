@@ -34,6 +34,9 @@ class IncidentField {
   [[nodiscard]] double angular_frequency() const { return wavenumber_ * medium_.sound_speed; }
   [[nodiscard]] double wavenumber() const { return wavenumber_; }
 
+  /// Whether the waves all stand and are in phase, so that the sound carries no energy anywhere.
+  [[nodiscard]] bool is_standing() const;
+
   [[nodiscard]] PressureSample at(const Vec3& x) const;
 
   /// The coefficients a_lm (Pa) of the pressure in regular waves about `centre`:
