@@ -34,17 +34,22 @@ class Streamlines:
         self._clearance = np.full(self._map.shape, np.inf)
 
     def fill(self) -> None:
-        """Starts a line wherever there is room, working outwards from the origin."""
+        """Starts lines wherever there is room: axes first, and in mirror pairs, for symmetry."""
         row, column = self._index(0)
-        seeds = self._map[row % 2::2, column % 2::2].ravel()
-        for seed in seeds[np.lexsort((abs(seeds.real), abs(seeds.imag)))].tolist():
-            if self._clearance[self._index(seed)] >= self.separation:
+        seeds = self._map[row % 2::2, column::2].ravel()
+        across, up = seeds.real, abs(seeds.imag)
+        room = 0.97 * self.separation  # not a whole number of pixels, where rounding would decide
+        for right in seeds[np.lexsort((across, up, across * up > 0))].tolist():
+            pair = [right, -right.conjugate()] if right.real else [right]
+            for seed in [s for s in pair if self._clearance[self._index(s)] > room]:
                 self.add(seed, gap=0.3 * self.separation)
 
     def add(self, seed: complex, gap: float = 0) -> None:
         """Follows the flow both ways, until it closes, leaves or comes within `gap` of a line."""
+        if self._clearance[self._index(seed)] < gap:
+            return
         line, turned = self._follow(seed, 1, gap, 0)
-        if len(line) == 1 or line[-1] != seed:
+        if abs(turned) <= math.pi or abs(line[-1] - seed) > self.separation / 2:
             line = self._follow(seed, -1, gap, turned)[0][:0:-1] + line
         if len(line) < 14:
             return
@@ -81,7 +86,9 @@ class Streamlines:
             turned += sign * cmath.phase(heading / previous)
             point = line[-1] + step * heading
             if abs(turned) > math.pi and abs(point - seed) < 1.5 * abs(step):
-                return [*line, point, seed], turned
+                chord = self._direction(seed) + self._direction(point)
+                closes = abs(((seed - point) * chord.conjugate()).imag) < 0.6 * abs(step)
+                return [*line, point, seed] if closes else line, turned
             if abs(turned) > 2.2 * math.pi or self._clearance[self._index(point)] < gap:
                 break
             line.append(point)
