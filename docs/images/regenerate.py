@@ -17,7 +17,6 @@ from PIL import Image
 IMAGES = Path(__file__).resolve().parent
 ROOT = IMAGES.parents[1]
 PROGRAM = str(ROOT / "build/bin/sonodrop")
-MAX_WIDTH = 1500
 MAX_BYTES = 200_000
 
 # Each example's pictures, with the options of `sonodrop plot` that draw them.
@@ -35,7 +34,6 @@ SLOW = ["raft_256"]
 def publish(source: Path, name: str) -> None:
     """Copies a picture into the manual, with a palette to keep it small."""
     picture = Image.open(source).convert("RGB")
-    picture.thumbnail((MAX_WIDTH, MAX_WIDTH), Image.Resampling.LANCZOS)
     target = IMAGES / f"{name}.png"
     for colours in (256, 128, 64, 32):
         picture.quantize(colours, method=Image.Quantize.MAXCOVERAGE, kmeans=3).save(

@@ -155,5 +155,5 @@ def early_end(run: Run) -> str:
 
 
 def _early_ends(runs: dict[str, Run]) -> list[str]:
-    return [f"{name}: {early_end(run)}."
+    return [f"{name} {early_end(run)}."
             for name, run in runs.items() if run.summary["status"] != "finished"]

@@ -1,5 +1,6 @@
 """The shipped cases stay valid, and the script that draws the paper's figures stays right."""
 
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -42,6 +43,18 @@ def test_settling_flow_is_solenoidal_and_has_the_right_limits():
 def test_complete_deformation_formula_is_close_to_the_exact_shape():
     strength = theory.driving_strength(1.5e6, 2e-6)
     assert strength * theory.flattening("jump")[0] == pytest.approx(6.7247e-4, rel=5e-3)
+
+
+def test_paper_script_resumes_its_runs(sonodrop, tmp_path):
+    def draw():
+        subprocess.run([sys.executable, PAPER / "figures.py", "--only", "1", "--format", "svg",
+                        "--sonodrop", sonodrop.path], cwd=tmp_path, check=True, timeout=300)
+        return min((tmp_path / "output/paper/runs/sedimenting/checkpoints").iterdir()).stat()
+
+    assert draw().st_mtime_ns == draw().st_mtime_ns
+    drawn = (tmp_path / "output/paper/1_sedimentation.svg").read_text(encoding="utf-8")
+    speed = float(re.search(r"falls at (\S+) µm/s \(exact: 4.10\)", drawn)[1])
+    assert speed == pytest.approx(4.098, rel=0.05)
 
 
 def test_paper_script_draws_the_traction_figure(sonodrop, tmp_path):
