@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 #include <numeric>
 
@@ -13,7 +14,7 @@
 namespace sonodrop::bench {
 namespace {
 
-/// Steps and transforms take turns this many steps apart, so that both meet the same load.
+/// What is compared takes turns of this many steps, so that both meet the same load.
 constexpr int kStepsPerTurn = 20;
 
 /// The first steps touch new memory and solve for the sound from nothing.
@@ -96,13 +97,18 @@ void speedup(const Communicator& world, int row, int steps) {
   StepCost one;
   StepCost all;
   std::vector<double> ratios;
-  for (int i = 0; i < steps; ++i) {
-    const double one_before = one.wall;
-    const double all_before = all.wall;
-    on_ranks(world, 1, [&](auto&) { one.add_step(*alone, setup.time.end); });
+  for (int done = 0; done < steps; done += kStepsPerTurn) {
+    const auto take_turn = [&](Simulation& simulation, StepCost& cost) {
+      const double before = cost.wall;
+      while (cost.steps < std::min(steps, done + kStepsPerTurn)) {
+        cost.add_step(simulation, setup.time.end);
+      }
+      return cost.wall - before;
+    };
+    double serial = 0;
+    on_ranks(world, 1, [&](auto&) { serial = take_turn(*alone, one); });
     check_mpi(MPI_Barrier(world.handle()), "MPI_Barrier");
-    all.add_step(shared, setup.time.end);
-    ratios.push_back((one.wall - one_before) / (all.wall - all_before));
+    ratios.push_back(serial / take_turn(shared, all));
   }
   Table table(fmt::format("{} droplets on {}: wall time of the mean step", setup.droplets.size(),
                           cubed(setup.domain.cells[0])),
@@ -116,7 +122,7 @@ void speedup(const Communicator& world, int row, int steps) {
   }
   add("The rest", unstaged(one), unstaged(all));
   add("Whole step", one.wall, all.wall);
-  table.add({"Median over the steps", "", "", figure(median(ratios))});
+  table.add({"Median over the turns", "", "", figure(median(ratios))});
   table.print(world);
 }
 
