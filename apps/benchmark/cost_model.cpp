@@ -71,10 +71,12 @@ Traffic flow_traffic(SolverKind solver, int side, int ranks, double iterations) 
     add_multigrid(traffic, blocks, side, iterations);
     return traffic;
   }
-  const double spectra = 3 * square(side) * (side + 2) * sizeof(double) / ranks;
-  traffic.messages += 2 * (ranks - 1);
-  traffic.bytes += 2 * spectra * (ranks - 1) / ranks;
-  traffic.collectives += 1;
+  // A spectrum at each end of the slab for the pressure and for each component, there and back.
+  const double ends = 2 * 4 * side * (side + 2.0) * sizeof(double);
+  traffic.messages += 4 * (ranks - 1);
+  traffic.bytes += 2 * ends * (ranks - 1) / ranks;
+  traffic.collectives += 1;  // the planes' means
+  traffic.collective_bytes += 2.0 * side * sizeof(double);
   return traffic;
 }
 

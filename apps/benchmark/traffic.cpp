@@ -80,7 +80,11 @@ int MPI_Waitall(int count, MPI_Request* array_of_requests, MPI_Status* array_of_
 int MPI_Alltoallv(const void* sendbuf, const int* sendcounts, const int* sdispls,
                   MPI_Datatype sendtype, void* recvbuf, const int* recvcounts, const int* rdispls,
                   MPI_Datatype recvtype, MPI_Comm comm) {
-  for (int rank = 0; rank < ranks_of(comm); ++rank) count_message(sendcounts[rank], sendtype);
+  int self = 0;
+  if (const int result = PMPI_Comm_rank(comm, &self); result != MPI_SUCCESS) return result;
+  for (int rank = 0; rank < ranks_of(comm); ++rank) {
+    if (rank != self) count_message(sendcounts[rank], sendtype);
+  }
   return idly(PMPI_Alltoallv, sendbuf, sendcounts, sdispls, sendtype, recvbuf, recvcounts, rdispls,
               recvtype, comm);
 }

@@ -6,7 +6,7 @@ namespace sonodrop::bench {
 
 /// What one rank asks of MPI.
 struct Traffic {
-  double messages = 0;          ///< to single ranks, including the parts of a transpose
+  double messages = 0;          ///< to single ranks, including the parts of an all-to-all exchange
   double bytes = 0;             ///< sent in those
   double collectives = 0;       ///< reductions, gathers and broadcasts
   double collective_bytes = 0;  ///< in their results

@@ -18,6 +18,7 @@ sonodrop_layer(flow
 
 target_compile_definitions(sonodrop_flow PRIVATE SONODROP_WITH_FFTW=$<BOOL:${SONODROP_WITH_FFTW}>)
 if(SONODROP_WITH_FFTW)
-  target_sources(sonodrop_flow PRIVATE fft_solver.cpp plane_transform.cpp slab_filter.cpp)
+  target_sources(sonodrop_flow PRIVATE column_solver.cpp fft_solver.cpp plane_transform.cpp
+                 slab_spectra.cpp)
   target_link_libraries(sonodrop_flow PRIVATE FFTW::fftw3)
 endif()

@@ -1,145 +1,248 @@
-// The staggered grid's equations are diagonal in Fourier space. With d = exp(i theta) - 1 along
-// each axis, the divergence is d . u / h, the gradient -conj(d) p / h, and the Laplacian -s / h^2
-// with s = sum |d|^2. So u = (f - conj(d) (d . f) / s) / (mass + viscosity s / h^2).
+// Transforms along x and y leave one tridiagonal system along z for each mode. With
+// d = exp(i theta) - 1, a forward difference along x or y is d, a backward one -conj(d), and minus
+// the second difference |d|^2. As the operators commute, the solve is
+//
+//     -h^2 laplacian q = -h div f,    (mass - viscosity laplacian) u = f - h grad q,    p = h q.
 
+#include <algorithm>
 #include <cmath>
+#include <complex>
 #include <numbers>
-#include <utility>
 #include <vector>
 
-#include "rows.hpp"
-#include "slab_filter.hpp"
+#include "column_solver.hpp"
+#include "fft_plan.hpp"
+#include "slab_spectra.hpp"
 #include "sonodrop/core/vec3.hpp"
 #include "stokes_solver.hpp"
 
 namespace sonodrop {
 namespace {
 
-constexpr int kColumns = SlabFilter::kColumns;
+using VectorColumns = std::array<Columns, 3>;
 
-/// Lets the mean mode, where s and the numerator vanish, come out as zero without a branch.
-/// It is lost in rounding for every other mode.
-constexpr double kMeanGuard = 1e-40;
-
-/// d along one axis. |d|^2 is -2 Re d.
-struct Difference {
-  double real = 0;
-  double imaginary = 0;
-};
-
-std::vector<Difference> differences(int cells) {
-  std::vector<Difference> result;
-  for (int k = 0; k < cells; ++k) {
-    const double half = std::numbers::pi * (2 * k > cells ? k - cells : k) / cells;
-    result.push_back({-2 * square(std::sin(half)), std::sin(2 * half)});
-  }
-  return result;
+std::complex<double> difference(std::ptrdiff_t k, int cells) {
+  const double half = std::numbers::pi * static_cast<double>(2 * k > cells ? k - cells : k) / cells;
+  return {-2 * square(std::sin(half)), std::sin(2 * half)};
 }
 
-/// d along x and y for each column of a block.
-struct ColumnDifferences {
-  std::array<double, kColumns> x_real, x_imaginary, y_real, y_imaginary;
+/// d along x and y for a block, laid out so that d a = real a + twisted swap(a) for each double,
+/// where swap exchanges the real and imaginary parts.
+struct Differences {
+  BlockRow x_real, x_twisted, y_real, y_twisted;
 };
 
-/// u = scale (f - conj(d) (d . f) / s) / (inertial + viscous s).
-struct Response {
-  double scale;
-  double inertial;
-  double viscous;
-};
-
-SONODROP_WIDE_VECTORS void respond(const ColumnDifferences& d, Difference z, Response response,
-                                   double* u, double* v, double* w) {
+/// Row k + 1 of `q` gets minus the divergence in plane k. Row 0 is the plane below the slab, and
+/// only the slab's own faces count, so the rows that slabs share add up.
+SONODROP_WIDE_VECTORS void set_inflow(const Differences& d, const VectorColumns& f, bool fetch,
+                                      Columns q) {
+  std::fill_n(q.row(0), kBlockDoubles, 0.0);
+  for (int k = 0; k < f[0].rows; ++k) {
+    for (int axis = 0; fetch && axis < 3; ++axis) f[axis].prefetch_next_block(k);
+    const double *u = f[0].row(k), *v = f[1].row(k), *w = f[2].row(k);
+    double *below = q.row(k), *here = q.row(k + 1);
 #pragma omp simd
-  for (int c = 0; c < kColumns; ++c) {
-    const int re = 2 * c;
-    const int im = 2 * c + 1;
-    const double xr = d.x_real[c], xi = d.x_imaginary[c];
-    const double yr = d.y_real[c], yi = d.y_imaginary[c];
-    const double zr = z.real, zi = z.imaginary;
-    const double ur = u[re], ui = u[im], vr = v[re], vi = v[im], wr = w[re], wi = w[im];
-    const double s = -2 * (xr + yr + zr);
-    const double factor =
-        response.scale / (s * (response.inertial + response.viscous * s) + kMeanGuard);
-    const double div_r = (xr * ur - xi * ui) + (yr * vr - yi * vi) + (zr * wr - zi * wi);
-    const double div_i = (xr * ui + xi * ur) + (yr * vi + yi * vr) + (zr * wi + zi * wr);
-    u[re] = factor * (s * ur - (xr * div_r + xi * div_i));
-    u[im] = factor * (s * ui - (xr * div_i - xi * div_r));
-    v[re] = factor * (s * vr - (yr * div_r + yi * div_i));
-    v[im] = factor * (s * vi - (yr * div_i - yi * div_r));
-    w[re] = factor * (s * wr - (zr * div_r + zi * div_i));
-    w[im] = factor * (s * wi - (zr * div_i - zi * div_r));
+    for (int re = 0; re < kBlockDoubles; re += 2) {
+      const int im = re + 1;
+      const double ur = u[re], ui = u[im], vr = v[re], vi = v[im], wr = w[re], wi = w[im];
+      here[re] = wr - (d.x_real[re] * ur + d.x_twisted[re] * ui) -
+                 (d.y_real[re] * vr + d.y_twisted[re] * vi);
+      here[im] = wi - (d.x_real[im] * ui + d.x_twisted[im] * ur) -
+                 (d.y_real[im] * vi + d.y_twisted[im] * vr);
+    }
+#pragma omp simd
+    for (int i = 0; i < kBlockDoubles; ++i) below[i] -= w[i];
   }
 }
+
+SONODROP_WIDE_VECTORS void subtract_gradient(const Differences& d, Columns q,
+                                             const VectorColumns& f) {
+  for (int k = 0; k < f[0].rows; ++k) {
+    double *u = f[0].row(k), *v = f[1].row(k), *w = f[2].row(k);
+    const double *below = q.row(k), *here = q.row(k + 1);
+    const auto add_conjugate = [here](const BlockRow& real, const BlockRow& twisted, double* to) {
+#pragma omp simd
+      for (int re = 0; re < kBlockDoubles; re += 2) {
+        const int im = re + 1;
+        const double qr = here[re], qi = here[im];
+        const double sum_re = to[re] + (real[re] * qr - twisted[re] * qi);
+        const double sum_im = to[im] + (real[im] * qi - twisted[im] * qr);
+        to[re] = sum_re;
+        to[im] = sum_im;
+      }
+    };
+    add_conjugate(d.x_real, d.x_twisted, u);
+    add_conjugate(d.y_real, d.y_twisted, v);
+#pragma omp simd
+    for (int i = 0; i < kBlockDoubles; ++i) w[i] -= here[i] - below[i];
+  }
+}
+
+/// The means of the planes. Their system can be singular, so every rank solves it whole, by FFT.
+/// Two real fields go as one complex one. A third has no divergence only if it is zero.
+class MeanProfile {
+ public:
+  explicit MeanProfile(const Grid& grid)
+      : grid_(grid),
+        planes_(grid.cells()[2]),
+        values_(2 * planes_),
+        modes_(2 * planes_),
+        forward_(FFTW_FORWARD, planes_, 1, values_.data(), {1, 1}, modes_.data(), {1, 1}),
+        backward_(FFTW_BACKWARD, planes_, 1, modes_.data(), {1, 1}, values_.data(), {1, 1}) {}
+
+  /// Collective. Any cell that is not finite shows in its plane's mean, and is refused here.
+  void solve(const VectorColumns& f, double shift, double scale) {
+    std::ranges::fill(values_, 0.0);
+    for (int k = 0; k < f[0].rows; ++k) {
+      own(k)[0] = *f[0].row(k) + 0 * *f[2].row(k);
+      own(k)[1] = *f[1].row(k);
+    }
+    grid_.comm().sum(values_);
+    forward_(values_.data(), modes_.data());
+    if (!std::isfinite(modes_[0]) || !std::isfinite(modes_[1])) throw RunError(kNotFiniteMessage);
+    for (int k = 0; k < planes_; ++k) {
+      const double factor =
+          k == 0 ? 0 : scale / (shift + std::norm(difference(k, planes_))) / planes_;
+      modes_[2 * k] *= factor;
+      modes_[2 * k + 1] *= factor;
+    }
+    backward_(modes_.data(), values_.data());
+  }
+
+  void store(const VectorColumns& f) {
+    for (int k = 0; k < f[0].rows; ++k) {
+      for (int axis = 0; axis < 3; ++axis) {
+        f[axis].row(k)[0] = axis < 2 ? own(k)[axis] : 0;
+        f[axis].row(k)[1] = 0;
+      }
+    }
+  }
+
+ private:
+  double* own(int k) { return &values_[2 * (grid_.owned().begin[2] + k)]; }
+
+  const Grid& grid_;
+  int planes_;
+  AlignedDoubles values_;
+  AlignedDoubles modes_;
+  FftPlan forward_;
+  FftPlan backward_;
+};
 
 class FftSolver final : public StokesSolver {
  public:
   explicit FftSolver(const Grid& grid)
       : grid_(grid),
-        filter_(grid),
-        differences_{differences(grid.cells()[0]), differences(grid.cells()[1]),
-                     differences(grid.cells()[2])} {}
+        spectra_(grid),
+        means_(grid),
+        pressure_(grid, spectra_.blocks(), 1, true),
+        viscous_(grid, spectra_.blocks(), 3, false),
+        differences_(spectra_.blocks()),
+        head_values_((grid.owned().size(2) + 1) * kBlockDoubles),
+        head_{head_values_.data(), kBlockDoubles, grid.owned().size(2) + 1},
+        zeros_((spectra_.blocks() + 1) * kBlockDoubles) {
+    const Index3& cells = grid.cells();
+    for (std::ptrdiff_t mode = 0; mode < spectra_.blocks() * kBlockModes; ++mode) {
+      const std::complex<double> x = difference(mode % cells[0], cells[0]);
+      const std::complex<double> y = difference(mode / cells[0] % cells[1], cells[1]);
+      Differences& d = differences_[mode / kBlockModes];
+      for (const int part : {0, 1}) {
+        const std::ptrdiff_t at = 2 * (mode % kBlockModes) + part;
+        d.x_real[at] = x.real();
+        d.y_real[at] = y.real();
+        d.x_twisted[at] = (2 * part - 1) * x.imag();
+        d.y_twisted[at] = (2 * part - 1) * y.imag();
+      }
+      // The mean has its own solver, and any value will do for its column.
+      const double eigenvalue = std::norm(x) + std::norm(y);
+      eigenvalues_.push_back(eigenvalue > 0 ? eigenvalue : 1);
+    }
+    pressure_.set_coefficients(eigenvalues_, 0);
+  }
 
   int solve_stokes(VectorField& f, double mass, double viscosity,
                    const VelocityBlend& /*guess*/) override {
-    const double stiffness = viscosity / square(grid_.spacing());
-    const double total = mass + stiffness;
-    const Response response{1 / (total * filter_.gain()), mass / total, stiffness / total};
-    filter_.apply(
-        f, [this, &response](std::ptrdiff_t first, int kz, const std::array<double*, 3>& rows) {
-          respond(columns_from(first), differences_[2][kz], response, rows[0], rows[1], rows[2]);
-        });
-    require_finite(f[0]);
+    const double compliance = square(grid_.spacing()) / viscosity;
+    const double scale = compliance / spectra_.gain();
+    const VectorColumns modes = begin(f, mass * compliance, scale);
+    const auto block_of = [&modes](std::ptrdiff_t b) {
+      return VectorColumns{modes[0].block(b), modes[1].block(b), modes[2].block(b)};
+    };
+    const auto measure_inflow = [&](std::ptrdiff_t b, bool fetch) {
+      set_inflow(differences_[b], block_of(b), fetch, head_);
+      pressure_.measure(b, 0, head_, false);
+    };
+    const auto project = [&](std::ptrdiff_t b, bool fetch) {
+      pressure_.solve(b, 0, head_, 1, false);
+      subtract_gradient(differences_[b], head_, block_of(b));
+      for (const int a : grid_.axes()) viscous_.measure(b, a, modes[a].block(b), fetch);
+    };
+    const auto diffuse = [&](std::ptrdiff_t b) {
+      for (const int a : grid_.axes()) viscous_.solve(b, a, modes[a].block(b), scale, true);
+    };
+
+    const std::ptrdiff_t blocks = spectra_.blocks();
+    if (grid_.comm().size() == 1) {  // with nobody to wait for, a block is finished while in cache
+      for (std::ptrdiff_t b = 0; b < blocks; ++b) {
+        measure_inflow(b, false);
+        pressure_.couple(b);
+        project(b, false);
+        viscous_.couple(b);
+        diffuse(b);
+      }
+    } else {
+      for (std::ptrdiff_t b = 0; b < blocks; ++b) measure_inflow(b, true);
+      pressure_.couple();
+      for (std::ptrdiff_t b = 0; b < blocks; ++b) {
+        set_inflow(differences_[b], block_of(b), false, head_);
+        project(b, true);
+      }
+      viscous_.couple();
+      for (std::ptrdiff_t b = 0; b < blocks; ++b) diffuse(b);
+    }
+    means_.store(modes);
+    spectra_.backward(f);
     return 0;
   }
 
   void solve_poisson(Field& f) override {
-    const double scale = square(grid_.spacing()) / filter_.gain();
-    filter_.apply({&f, 1}, [&](std::ptrdiff_t first, int kz, const std::array<double*, 3>& rows) {
-      const ColumnDifferences& d = columns_from(first);
-      double* row = rows[0];
-      const Difference z = differences_[2][kz];
-      for (int c = 0; c < kColumns; ++c) {
-        const double s = -2 * (d.x_real[c] + d.y_real[c] + z.real);
-        const double factor = s > 0 ? -scale / s : 0;
-        row[2 * c] *= factor;
-        row[2 * c + 1] *= factor;
-      }
-    });
-    require_finite(f);
+    const double scale = -square(grid_.spacing()) / spectra_.gain();
+    const VectorColumns modes = begin({&f, 1}, 0, scale);
+    for (std::ptrdiff_t b = 0; b < spectra_.blocks(); ++b) {
+      viscous_.measure(b, 0, modes[0].block(b), true);
+    }
+    viscous_.couple();
+    for (std::ptrdiff_t b = 0; b < spectra_.blocks(); ++b) {
+      viscous_.solve(b, 0, modes[0].block(b), scale, true);
+    }
+    means_.store(modes);
+    spectra_.backward({&f, 1});
   }
 
  private:
-  const ColumnDifferences& columns_from(std::ptrdiff_t first) {
-    if (first == std::exchange(first_column_, first)) return columns_;
-    const Index3& cells = grid_.cells();
-    ColumnDifferences& d = columns_;
-    auto kx = static_cast<int>(first % cells[0]);
-    auto ky = static_cast<int>(first / cells[0]);
-    for (int c = 0; c < kColumns && ky < cells[1]; ++c) {
-      d.x_real[c] = differences_[0][kx].real;
-      d.x_imaginary[c] = differences_[0][kx].imaginary;
-      d.y_real[c] = differences_[1][ky].real;
-      d.y_imaginary[c] = differences_[1][ky].imaginary;
-      if (++kx == cells[0]) {
-        kx = 0;
-        ++ky;
-      }
+  /// Transforms the fields, with a row of zeros for any that is absent, and solves for the means.
+  VectorColumns begin(std::span<Field> fields, double shift, double scale) {
+    VectorColumns modes = spectra_.forward(fields);
+    for (Columns& component : modes) {
+      if (component.first != nullptr) continue;
+      std::ranges::fill(zeros_, 0.0);
+      component = {zeros_.data(), 0, modes[0].rows};
     }
-    return d;
-  }
-
-  /// Every output depends on every input, so one cell shows a NaN or an infinity anywhere.
-  void require_finite(const Field& result) const {
-    const bool finite = std::isfinite(result[grid_.index(0, 0, grid_.owned().begin[2])]);
-    if (grid_.comm().max(finite ? 0 : 1) > 0) throw RunError(kNotFiniteMessage);
+    means_.solve(modes, shift, scale);
+    viscous_.set_coefficients(eigenvalues_, shift);
+    return modes;
   }
 
   const Grid& grid_;
-  SlabFilter filter_;
-  std::array<std::vector<Difference>, 3> differences_;
-  std::ptrdiff_t first_column_ = -1;  ///< of `columns_`
-  ColumnDifferences columns_{};
+  SlabSpectra spectra_;
+  MeanProfile means_;
+  ColumnSolver pressure_;
+  ColumnSolver viscous_;
+  std::vector<Differences> differences_;  ///< by block
+  std::vector<double> eigenvalues_;       ///< |d|^2 along x and y together, by mode
+  AlignedDoubles head_values_;
+  Columns head_;  ///< q for one block
+  AlignedDoubles zeros_;
 };
 
 }  // namespace

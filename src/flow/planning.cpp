@@ -109,12 +109,12 @@ double flow_bytes(SolverKind kind, const Index3& cells, int dimension, int ranks
   const double velocities = 3 * dimension * ghosted;
   const double dmda_indices = 2.5 * ghosted;
   const double output = 3 * owned;
-  // One rank transforms in place. In the plane, a spectrum is twice the size of its field.
-  const double spectra = dimension == 2 ? 4 * owned : (ranks > 1 ? 3 * owned : 0);
-  const double transposes = spectra * (ranks - 1) / ranks;
+  // In the plane, a spectrum is twice the size of its field and cannot replace it.
+  const double spectra = dimension == 2 ? 4 * owned : 0;
+  const double column_tables = 27.0 * cells[0] * (cells[1] + 2) * ranks;
   const double krylov_vectors = 4 * owned;
   const double levels_and_pressure = (dimension == 2 ? 4.7 : 3.7) * ghosted;
-  const double solver = fft ? transposes + spectra : krylov_vectors + levels_and_pressure;
+  const double solver = fft ? spectra + column_tables : krylov_vectors + levels_and_pressure;
   return sizeof(double) * (velocities + dmda_indices + output + solver);
 }
 

@@ -1,0 +1,169 @@
+#include "column_solver.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "sonodrop/core/vec3.hpp"
+
+namespace sonodrop {
+namespace {
+
+using Ends = ColumnSolver::Ends;
+
+/// The sources as seen from each end, by Horner's rule.
+SONODROP_WIDE_VECTORS void sum_towards_ends(Columns g, const BlockRow& decay, bool fetch,
+                                            Ends& ends) {
+  alignas(kCacheLineBytes) const BlockRow r = decay;
+  alignas(kCacheLineBytes) Ends sums{};
+  for (int k = 0; k < g.rows; ++k) {
+    if (fetch) g.prefetch_next_block(k);
+    const double* rising = g.row(k);
+    const double* falling = g.row(g.rows - 1 - k);
+#pragma omp simd
+    for (int i = 0; i < kBlockDoubles; ++i) {
+      sums.high[i] = r[i] * sums.high[i] + rising[i];
+      sums.low[i] = r[i] * sums.low[i] + falling[i];
+    }
+  }
+  ends = sums;
+}
+
+/// Upwards y[k] = g[k] + r y[k - 1], then downwards x[k] = r (y[k] + x[k + 1]).
+SONODROP_WIDE_VECTORS void sweep(Columns g, const BlockRow& decay, const BlockRow& peak,
+                                 const Ends& arriving, double scale, bool fetch) {
+  alignas(kCacheLineBytes) const BlockRow r = decay;
+  double* const first = g.row(0);
+#pragma omp simd
+  for (int i = 0; i < kBlockDoubles; ++i) first[i] = scale * (first[i] + arriving.low[i]);
+  for (int k = 1; k < g.rows; ++k) {
+    double* row = g.row(k);
+    const double* below = g.row(k - 1);
+#pragma omp simd
+    for (int i = 0; i < kBlockDoubles; ++i) row[i] = scale * row[i] + r[i] * below[i];
+  }
+  double* const last = g.row(g.rows - 1);
+#pragma omp simd
+  for (int i = 0; i < kBlockDoubles; ++i) last[i] = peak[i] * (last[i] + scale * arriving.high[i]);
+  for (int k = g.rows - 2; k >= 0; --k) {
+    if (fetch) g.prefetch_next_block(k);
+    double* row = g.row(k);
+    const double* above = g.row(k + 1);
+#pragma omp simd
+    for (int i = 0; i < kBlockDoubles; ++i) row[i] = r[i] * (row[i] + above[i]);
+  }
+}
+
+/// By repeated squaring. A floor far below rounding keeps the factors from becoming subnormal,
+/// which is slow.
+SONODROP_WIDE_VECTORS BlockRow power(BlockRow base, int exponent) {
+  BlockRow result;
+  result.fill(1);
+  for (; exponent > 0; exponent /= 2) {
+    for (int i = 0; exponent % 2 == 1 && i < kBlockDoubles; ++i) result[i] *= base[i];
+    for (double& factor : base) factor = square(factor + 1e-18);
+  }
+  return result;
+}
+
+}  // namespace
+
+ColumnSolver::ColumnSolver(const Grid& grid, std::ptrdiff_t blocks, int fields, bool shared_rows)
+    : grid_(grid),
+      fields_(fields),
+      shared_rows_(shared_rows),
+      decay_(blocks),
+      peak_(blocks),
+      ends_(blocks * fields),
+      share_(grid.comm().share(blocks)) {
+  const int ranks = grid.comm().size();
+  const int block_doubles = fields * 2 * kBlockDoubles;
+  const auto mine = static_cast<int>(share_.end - share_.begin);
+  ring_.resize(static_cast<std::size_t>(ranks) * mine * fields);
+  for (int rank = 0; rank < ranks; ++rank) {
+    end_offsets_.push_back(static_cast<int>(blocks * rank / ranks) * block_doubles);
+    end_counts_.push_back(static_cast<int>(blocks * (rank + 1) / ranks) * block_doubles -
+                          end_offsets_.back());
+    ring_offsets_.push_back(rank * mine * block_doubles);
+    ring_counts_.push_back(mine * block_doubles);
+  }
+}
+
+void ColumnSolver::set_coefficients(std::span<const double> offsets, double shift) {
+  for (std::size_t mode = 0; mode < offsets.size(); ++mode) {
+    const double c = shift + offsets[mode];
+    const double root = std::sqrt(c) * std::sqrt(c + 4);
+    const std::size_t at = 2 * (mode % kBlockModes);
+    std::fill_n(&decay_[mode / kBlockModes][at], 2, 2 / (2 + c + root));
+    std::fill_n(&peak_[mode / kBlockModes][at], 2, 1 / root);
+  }
+}
+
+void ColumnSolver::measure(std::ptrdiff_t block, int field, const Columns& g, bool fetch) {
+  sum_towards_ends(g, decay_[block], fetch, ends_[block * fields_ + field]);
+}
+
+void ColumnSolver::solve(std::ptrdiff_t block, int field, const Columns& g, double scale,
+                         bool fetch) const {
+  sweep(g, decay_[block], peak_[block], ends_[block * fields_ + field], scale, fetch);
+}
+
+void ColumnSolver::go_round(std::ptrdiff_t block, Ends* ends, std::ptrdiff_t stride) const {
+  const std::vector<int>& cuts = grid_.cuts()[2];
+  const int slabs = grid_.comm().size();
+  const BlockRow& r = decay_[block];
+  const BlockRow gap = power(r, shared_rows_ ? 0 : 1);
+  const BlockRow lap = power(r, cuts.back());
+  // Slabs differ by one plane at most.
+  const int thinnest = cuts.back() / slabs;
+  const std::array across{power(r, thinnest), power(r, thinnest + 1)};
+  const auto through = [&](int slab) -> const BlockRow& {
+    return across[cuts[slab + 1] - cuts[slab] - thinnest];
+  };
+
+  for (Ends* first = ends; first != ends + fields_; ++first) {
+    // What rises into the first slab and falls into the last: after one lap, then after all laps.
+    Ends flow{};
+    const auto pass = [&](int up, int down, const BlockRow& from_top, const BlockRow& from_bottom) {
+      for (int i = 0; i < kBlockDoubles; ++i) {
+        flow.low[i] = through(up)[i] * flow.low[i] + gap[i] * from_top[i];
+        flow.high[i] = through(down)[i] * flow.high[i] + gap[i] * from_bottom[i];
+      }
+    };
+    for (int up = 0, down = slabs - 1; up < slabs; ++up, --down) {
+      pass(up, down, first[up * stride].high, first[down * stride].low);
+    }
+    for (int i = 0; i < kBlockDoubles; ++i) {
+      flow.low[i] /= 1 - lap[i];
+      flow.high[i] /= 1 - lap[i];
+    }
+    // Each arrival takes the place of the sum that leaves in its direction, at the other end.
+    for (int up = 0, down = slabs - 1; up < slabs; ++up, --down) {
+      const BlockRow from_top = std::exchange(first[up * stride].high, flow.low);
+      const BlockRow from_bottom = std::exchange(first[down * stride].low, flow.high);
+      pass(up, down, from_top, from_bottom);
+    }
+    for (int slab = 0; slab < slabs; ++slab) {
+      std::swap(first[slab * stride].low, first[slab * stride].high);
+    }
+  }
+}
+
+void ColumnSolver::couple(std::ptrdiff_t block) { go_round(block, &ends_[block * fields_], 0); }
+
+void ColumnSolver::couple() {
+  MPI_Comm comm = grid_.comm().handle();
+  check_mpi(
+      MPI_Alltoallv(ends_.data(), end_counts_.data(), end_offsets_.data(), MPI_DOUBLE, ring_.data(),
+                    ring_counts_.data(), ring_offsets_.data(), MPI_DOUBLE, comm),
+      "MPI_Alltoallv");
+  const auto mine = static_cast<std::ptrdiff_t>(share_.end - share_.begin);
+  for (std::ptrdiff_t i = 0; i < mine; ++i) {
+    go_round(static_cast<std::ptrdiff_t>(share_.begin) + i, &ring_[i * fields_], mine * fields_);
+  }
+  check_mpi(MPI_Alltoallv(ring_.data(), ring_counts_.data(), ring_offsets_.data(), MPI_DOUBLE,
+                          ends_.data(), end_counts_.data(), end_offsets_.data(), MPI_DOUBLE, comm),
+            "MPI_Alltoallv");
+}
+
+}  // namespace sonodrop

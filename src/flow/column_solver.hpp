@@ -1,0 +1,62 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "columns.hpp"
+#include "sonodrop/flow/grid.hpp"
+
+namespace sonodrop {
+
+/// Solves (2 + c) x[k] - x[k - 1] - x[k + 1] = g[k] exactly, for c > 0, on periodic columns that
+/// are cut into slabs.
+///
+/// A unit source spreads as r^|k| / (1 / r - r), where r + 1 / r = 2 + c and r < 1. So all that a
+/// slab does to the others is in two sums, its sources as seen from its two ends. The ranks trade
+/// only those, and each then finishes with one sweep up its slab and one down. Every recurrence
+/// multiplies by r, so errors decay.
+///
+/// For each block: `measure` every field, `couple`, and `solve` every field.
+class ColumnSolver {
+ public:
+  /// With `shared_rows`, each slab has one more row, which is the last row of the slab below.
+  /// Their sources add up, and both get its solution.
+  ColumnSolver(const Grid& grid, std::ptrdiff_t blocks, int fields, bool shared_rows);
+
+  /// Takes c = `shift` + `offsets[mode]`.
+  void set_coefficients(std::span<const double> offsets, double shift);
+
+  /// With `fetch`, these two ask for the next block from memory.
+  void measure(std::ptrdiff_t block, int field, const Columns& g, bool fetch);
+  /// Replaces g by `scale` times x.
+  void solve(std::ptrdiff_t block, int field, const Columns& g, double scale, bool fetch) const;
+
+  /// Collective. Turns what each slab sends out into what reaches it, for all blocks.
+  void couple();
+  /// The same for one block, if there is only one rank.
+  void couple(std::ptrdiff_t block);
+
+  /// At the first row of a slab and at its last.
+  struct Ends {
+    BlockRow low;
+    BlockRow high;
+  };
+
+ private:
+  /// `ends` are the first slab's, and each further slab's are `stride` later.
+  void go_round(std::ptrdiff_t block, Ends* ends, std::ptrdiff_t stride) const;
+
+  const Grid& grid_;
+  int fields_;
+  bool shared_rows_;
+  std::vector<BlockRow> decay_;  ///< r, by block
+  std::vector<BlockRow> peak_;   ///< 1 / (1 / r - r)
+  std::vector<Ends> ends_;       ///< by block and field
+
+  // The ranks share out the blocks to couple them.
+  Communicator::Range share_;
+  std::vector<Ends> ring_;  ///< by slab, block of the share and field
+  std::vector<int> end_counts_, end_offsets_, ring_counts_, ring_offsets_;
+};
+
+}  // namespace sonodrop
