@@ -16,9 +16,6 @@ double inner(const Vectors& a, const Vectors& b) {
   return sum;
 }
 
-/// The attraction that a contact bears falls as distance^-4, and resists sliding about this much.
-double sliding_stiffness(const Contact& contact) { return 4 * contact.force / contact.distance; }
-
 }  // namespace
 
 // Dividing each row by its mobility makes the system symmetric, for conjugate gradients.
@@ -31,12 +28,19 @@ std::vector<Vec3> centre_corrections(std::span<const CentreBalance> droplets,
     own[i] = droplets[i].trap_stiffness + Vec3{1, 1, 1} / (tau * droplets[i].mobility);
     residual[i] = droplets[i].slip / droplets[i].mobility;
   }
+  // The attraction that a contact bears falls as distance^-4, and resists sliding about as much.
+  // Only the part that an explicit step could not bear is damped, since damping also slows true
+  // motion.
+  const std::vector<int> neighbours = coordination(contacts, count);
+  std::vector<double> sliding;
+  sliding.reserve(contacts.size());
   Vectors diagonal = own;
   for (const Contact& contact : contacts) {
-    const Vec3 part = contact.stiffness * times(contact.direction, contact.direction) +
-                      sliding_stiffness(contact) * Vec3{1, 1, 1};
-    diagonal[contact.first] += part;
-    diagonal[contact.second] += part;
+    const double ease = neighbours[contact.first] * droplets[contact.first].mobility +
+                        neighbours[contact.second] * droplets[contact.second].mobility;
+    sliding.push_back(std::max(0.0, 4 * contact.force / contact.distance - 1 / (tau * ease)));
+    diagonal[contact.first] += sliding.back() * Vec3{1, 1, 1};
+    diagonal[contact.second] += sliding.back() * Vec3{1, 1, 1};
   }
 
   Vectors correction(count);
@@ -56,12 +60,10 @@ std::vector<Vec3> centre_corrections(std::span<const CentreBalance> droplets,
       search[i] = scaled[i] + carry * search[i];
       response[i] = times(own[i], search[i]);
     }
-    for (const Contact& contact : contacts) {
-      const Vec3 stretch = search[contact.second] - search[contact.first];
-      const Vec3 force = contact.stiffness * dot(stretch, contact.direction) * contact.direction +
-                         sliding_stiffness(contact) * stretch;
-      response[contact.second] += force;
-      response[contact.first] -= force;
+    for (std::size_t c = 0; c < contacts.size(); ++c) {
+      const Vec3 force = sliding[c] * (search[contacts[c].second] - search[contacts[c].first]);
+      response[contacts[c].second] += force;
+      response[contacts[c].first] -= force;
     }
     const double length = size / inner(search, response);
     for (std::size_t i = 0; i < count; ++i) {

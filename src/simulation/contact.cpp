@@ -8,6 +8,7 @@
 
 #include "packing.hpp"
 #include "sonodrop/acoustics/gorkov.hpp"
+#include "sonodrop/simulation/mobility.hpp"
 #include "sonodrop/surface/gap.hpp"
 
 namespace sonodrop {
@@ -93,6 +94,18 @@ std::vector<Vec3> images_within(const Domain& domain, const Vec3& separation, do
   return images;
 }
 
+/// The force over the strength. A step that closes a gap to the floor is rejected.
+double film_law(double opening) { return square(1 / std::clamp(opening, 1e-6, 1.0) - 1); }
+
+/// The force that the same contact bore before, or 0 if it is new.
+double earlier_force(const Contact& contact, std::span<const Contact> earlier) {
+  const auto pair_of = [](const Contact& c) { return std::pair(c.first, c.second); };
+  for (const Contact& before : std::ranges::equal_range(earlier, pair_of(contact), {}, pair_of)) {
+    if (dot(before.direction, contact.direction) > 0.5) return before.force;  // the same image
+  }
+  return 0;
+}
+
 }  // namespace
 
 Repulsion::Repulsion(const Case& setup, const Trap& trap) : setup_(&setup) {
@@ -107,6 +120,11 @@ Repulsion::Repulsion(const Case& setup, const Trap& trap) : setup_(&setup) {
                          1e-6 * droplet.surface_tension * droplet.radius);
     energy_density_.push_back(trap.energy_density(start));
   }
+}
+
+double Repulsion::range(std::size_t first, std::size_t second) const {
+  return setup_->contact.range *
+         (setup_->droplets[first].radius + setup_->droplets[second].radius) / 2;
 }
 
 // By default, the force with which sound and weight would press the touching pair together, so
@@ -155,15 +173,10 @@ std::vector<Contact> Repulsion::contacts(std::span<const DropletState> droplets,
         ShapeProbe first(droplets[i].shape);
         ShapeProbe second(droplets[j].shape);
         const Gap gap = narrowest_gap(first, second, image);
-        const double range =
-            relative_range * (setup_->droplets[i].radius + setup_->droplets[j].radius) / 2;
-        if (gap.width >= range) continue;
-        // A step that closes a gap this far is rejected; the floor only keeps its numbers finite.
-        const double inverse = 1 / std::max(gap.width / range, 1e-6);
-        const double scale = strength(i, j);
-        found.push_back({i, j, gap.direction, gap.width / range, scale * square(inverse - 1),
-                         2 * scale * (inverse - 1) * square(inverse) / range, norm(image),
-                         norm(image - apart) > domain.spacing});
+        const double opening = gap.width / range(i, j);
+        if (opening >= 1) continue;
+        found.push_back({i, j, gap.direction, opening, strength(i, j) * film_law(opening),
+                         norm(image), norm(image - apart) > domain.spacing});
       }
     }
     return found;
@@ -173,6 +186,41 @@ std::vector<Contact> Repulsion::contacts(std::span<const DropletState> droplets,
     all.insert(all.end(), some.begin(), some.end());
   }
   return all;
+}
+
+void Repulsion::relax(std::span<Contact> contacts, std::span<const Contact> earlier,
+                      double tau) const {
+  const std::vector<int> neighbours = coordination(contacts, setup_->droplets.size());
+  for (Contact& contact : contacts) {
+    // The speed at which a force opens the gap. Touching droplets hinder each other, and contacts
+    // that push together do more than one alone. The step is stable down to 0.6 of the truth.
+    double mobility = 0;
+    for (const std::size_t i : {contact.first, contact.second}) {
+      mobility += (0.3 + 0.12 * neighbours[i]) *
+                  translation_mobility(*setup_, setup_->droplets[i].radius, tau);
+    }
+    const double compliance = tau * mobility / range(contact.first, contact.second);
+    const double scale = strength(contact.first, contact.second);
+    const double unloaded = contact.opening - compliance * earlier_force(contact, earlier);
+
+    // Bisection on opening = unloaded + compliance force(opening), whose right side falls.
+    double narrow = 0;
+    double wide = 1;
+    for (int halving = 0; halving < 52; ++halving) {
+      const double middle = (narrow + wide) / 2;
+      (middle < unloaded + compliance * scale * film_law(middle) ? narrow : wide) = middle;
+    }
+    contact.force = scale * film_law(wide);
+  }
+}
+
+std::vector<int> coordination(std::span<const Contact> contacts, std::size_t droplets) {
+  std::vector<int> neighbours(droplets);
+  for (const Contact& contact : contacts) {
+    ++neighbours[contact.first];
+    ++neighbours[contact.second];
+  }
+  return neighbours;
 }
 
 double tightest_opening(std::span<const Contact> contacts) {

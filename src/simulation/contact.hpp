@@ -15,13 +15,10 @@ struct Contact {
   Vec3 direction;            ///< from the first to the second
   double opening = 0;        ///< the gap over the range; negative where they overlap
   double force = 0;          ///< pushes them apart; N, or N/m in the plane
-  double stiffness = 0;      ///< the force's slope along the gap
   double distance = 0;       ///< between the centres
   bool is_periodic = false;  ///< they meet through a face of the box
 
-  void visit(auto& io) {
-    io(first, second, direction, opening, force, stiffness, distance, is_periodic);
-  }
+  void visit(auto& io) { io(first, second, direction, opening, force, distance, is_periodic); }
 };
 
 /// The film of a stabilised emulsion: the force strength (range / gap - 1)^2 across any gap
@@ -30,17 +27,25 @@ class Repulsion {
  public:
   Repulsion(const Case& setup, const Trap& trap);
 
-  /// Collective. Every rank gets all contacts, in the same order.
+  /// Collective. Every rank gets all contacts, ordered by their droplets.
   [[nodiscard]] std::vector<Contact> contacts(std::span<const DropletState> droplets,
                                               const Communicator& comm) const;
 
+  /// Makes the forces at extrapolated gaps implicit. Each becomes the force at the gap that its own
+  /// change since the `earlier` step would open within `tau`. The flow then moves the droplets.
+  void relax(std::span<Contact> contacts, std::span<const Contact> earlier, double tau) const;
+
  private:
+  [[nodiscard]] double range(std::size_t first, std::size_t second) const;
   [[nodiscard]] double strength(std::size_t first, std::size_t second) const;
 
   const Case* setup_;
   std::vector<double> own_force_;       ///< what one droplet can press with, N
   std::vector<double> energy_density_;  ///< of the sound at its start
 };
+
+/// How many contacts each droplet has.
+std::vector<int> coordination(std::span<const Contact> contacts, std::size_t droplets);
 
 /// The smallest opening, or 1 without contacts.
 double tightest_opening(std::span<const Contact> contacts);

@@ -60,10 +60,6 @@ Simulation::Implementation::Implementation(Case setup, Communicator comm)
     droplet.centre.fill(setup_.droplets[i].position);
     adopt(std::move(shapes[i]), setup_, droplet);
     std::ranges::copy(droplet.shape.coefficients(), droplet.earlier_shape.begin());
-    if (const std::optional<std::string> fault =
-            shape_fault(setup_, droplet.shape, droplet.measures)) {
-      throw InputError("droplet." + std::to_string(i) + ".aspect_ratio", "the droplet " + *fault);
-    }
   }
   grid_centre_.fill(centre_of_grid(droplets_));
   if (setup_.flow.inertia == Inertia::penalty) {
@@ -72,9 +68,8 @@ Simulation::Implementation::Implementation(Case setup, Communicator comm)
   }
 
   // The loads of the first instant, for its output.
-  const std::vector<Contact> contacts = repulsion_.contacts(droplets_, comm_);
-  tightest_opening_ = tightest_opening(contacts);
-  apply_body_forces(droplets_, contacts);
+  contacts_ = repulsion_.contacts(droplets_, comm_);
+  apply_body_forces(droplets_, contacts_);
   sound_.load(droplets_);
   std::vector<InterfaceLoad> loads = share_out(comm_, droplets_.size(), [&](std::size_t i) {
     return interface_.load(droplets_[i], setup_.droplets[i].surface_tension, nullptr);
@@ -85,10 +80,10 @@ Simulation::Implementation::Implementation(Case setup, Communicator comm)
 void Simulation::Implementation::exchange_state(Archive& archive) {
   std::vector<double> stored_amplitudes = amplitudes();
   exchange(archive, "amplitudes", stored_amplitudes);
-  exchange(archive, "step_controls", control_, peak_speed_, grid_speed_, tightest_opening_,
-           springs_);
+  exchange(archive, "step_controls", control_, peak_speed_, grid_speed_, springs_);
   exchange(archive, "grid_centres", grid_centre_);
   exchange(archive, "droplets", droplets_);
+  exchange(archive, "contacts", contacts_);
   for (const auto& [name, field] : flow_.state()) archive.field(name, flow_.grid(), *field);
   if (masses_) {
     std::vector<double> rows = masses_->rows();

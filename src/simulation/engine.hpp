@@ -61,6 +61,7 @@ class Simulation::Implementation {
   void attempt(Trial& trial);
   void extrapolate(Trial& trial) const;
   void find_contacts(Trial& trial) const;
+  void check_gaps(Trial& trial, std::span<const Contact> contacts) const;
   void scatter_sound(Trial& trial);
   void load_surfaces(Trial& trial);
   void start_flow(const Trial& trial);
@@ -104,7 +105,7 @@ class Simulation::Implementation {
   std::array<Vec3, 2> grid_centre_;  ///< now, and a step before
   double peak_speed_ = 0;            ///< of the fluid, relative to the grid
   double grid_speed_ = 0;
-  double tightest_opening_ = 1;
+  std::vector<Contact> contacts_;  ///< with the forces that were spread
   Springs springs_;
   std::optional<MassMarkers> masses_;
 };

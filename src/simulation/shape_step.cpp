@@ -8,14 +8,15 @@
 namespace sonodrop {
 
 ShapeStep::ShapeStep(const Case& setup, const Droplet& droplet, const DropletState& now,
-                     const StepWeights& weights)
-    : now_(&now), weights_(weights), degrees_(now.shape.degree() + 1) {
+                     const StepWeights& weights, bool is_packed)
+    : now_(&now), weights_(weights), is_packed_(is_packed), degrees_(now.shape.degree() + 1) {
   // The step is stable while K and M are at least 3/4 of the truth, so both are taken where the
-  // shape makes them largest. A neighbour's surface raises the mobility, and so does a slope.
+  // shape makes them largest. A slope raises the mobility, and so does each neighbour's surface.
   const int dimension = setup.domain.dimension;
   const double outer = now.measures.stretch();
   const double inner = now.measures.inner_radius;
-  const double margin = (setup.droplets.size() > 1 ? 1.4 : 1.1) / now.measures.alignment;
+  const double company = setup.droplets.size() == 1 ? 1.1 : 1.5;
+  const double margin = company / now.measures.alignment;
   for (int l = 2; l <= now.shape.degree(); ++l) {
     const ModalResponse response = modal_response(setup, outer, l, weights.tau);
     // The kernel lowers the mobility by about exp(-0.7 (k h)^2), until aliasing takes over.
@@ -54,6 +55,8 @@ double ShapeStep::remembered(const Degree& mode, std::size_t term) const {
 double ShapeStep::expected_hidden_load(const Degree& mode, std::size_t term) const {
   // Extrapolating in full is unstable where inertia dominates, and while steps grow. Neither case
   // needs it: an error of first order here is one of second order in the shape.
+  // Touching surfaces can double each other's mobility, and only the last value is then safe.
+  if (is_packed_) return now_->hidden_load[0][term];
   const double reach =
       mode.foresight * (1 - mode.memory) * std::min(1.0, -weights_.extrapolation[1]);
   return (1 + reach) * now_->hidden_load[0][term] - reach * now_->hidden_load[1][term];
@@ -81,6 +84,8 @@ double ShapeStep::complete(const SurfaceMotion& motion, DropletState& next) cons
   const Series& rate = motion.shape_rate;
   const int dimension = now_->shape.dimension();
   const double tau = weights_.tau;
+  const double stiffness_error =
+      std::min(0.25, 0.05 + now_->measures.outer_radius / now_->measures.inner_radius - 1);
   Series hidden(rate.size());
   Series error(rate.size());
   for (int l = 2; l <= now_->shape.degree(); ++l) {
@@ -96,7 +101,7 @@ double ShapeStep::complete(const SurfaceMotion& motion, DropletState& next) cons
           tau * (predicted_rate - coasting_rate(mode, term) + damping * surprise);
       next.shape.coefficients()[term] += correction;
       // A stiff mode lands on its balance wherever it was extrapolated to, but for the error in K.
-      error[term] = correction * std::max(damping, 0.25);
+      error[term] = correction * std::max(damping, stiffness_error);
     }
   }
   next.sliding_speed = motion.sliding_speed;

@@ -18,8 +18,9 @@ namespace sonodrop {
 /// K and M only steer the iteration: they change neither the order nor any steady state.
 class ShapeStep {
  public:
+  /// `is_packed` says that some droplets are in contact.
   ShapeStep(const Case& setup, const Droplet& droplet, const DropletState& now,
-            const StepWeights& weights);
+            const StepWeights& weights, bool is_packed);
 
   /// The shape extrapolated to the end of the step.
   [[nodiscard]] Shape extrapolated() const;
@@ -46,6 +47,7 @@ class ShapeStep {
 
   const DropletState* now_;
   StepWeights weights_;
+  bool is_packed_;
   std::vector<Degree> degrees_;
 };
 

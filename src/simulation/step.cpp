@@ -65,7 +65,7 @@ void Simulation::Implementation::attempt(Trial& trial) {
   interpolate_motion(trial);
   move_centres(trial);
   move_surfaces(trial);
-  find_contacts(trial);
+  if (trial.fault.empty()) check_gaps(trial, repulsion_.contacts(trial.droplets, comm_));
 }
 
 double Simulation::Implementation::next_length() const {
@@ -90,7 +90,8 @@ void Simulation::Implementation::extrapolate(Trial& trial) const {
   for (std::size_t i = 0; i < droplets_.size(); ++i) {
     const DropletState& now = droplets_[i];
     trial.droplets[i].centre = {blend(trial.weights.extrapolation, now.centre), now.centre[0]};
-    trial.shape_steps.emplace_back(setup_, setup_.droplets[i], now, trial.weights);
+    trial.shape_steps.emplace_back(setup_, setup_.droplets[i], now, trial.weights,
+                                   !contacts_.empty());
     trial.droplets[i].shape = trial.shape_steps[i].extrapolated();
   }
   trial.grid_centre = centre_of_grid(trial.droplets);
@@ -98,11 +99,15 @@ void Simulation::Implementation::extrapolate(Trial& trial) const {
 }
 
 void Simulation::Implementation::find_contacts(Trial& trial) const {
-  if (!trial.fault.empty()) return;
   trial.contacts = repulsion_.contacts(trial.droplets, comm_);
-  // The repulsion is linearised within a step, which holds only while no gap shrinks by much.
-  const double least = control_.is_adaptive() ? tightest_opening_ / 2 : 0;
-  for (const Contact& contact : trial.contacts) {
+  check_gaps(trial, trial.contacts);
+  repulsion_.relax(trial.contacts, contacts_, trial.weights.tau);
+}
+
+void Simulation::Implementation::check_gaps(Trial& trial, std::span<const Contact> contacts) const {
+  // The repulsion is steep, so an accurate step lets no gap shrink by much.
+  const double least = control_.is_adaptive() ? tightest_opening(contacts_) / 2 : 0;
+  for (const Contact& contact : contacts) {
     if (contact.opening > least) continue;
     trial.fault =
         fmt::format("droplets {} and {} run into each other", contact.first, contact.second);
@@ -283,7 +288,7 @@ void Simulation::Implementation::commit(Trial& trial, double stop) {
   droplets_ = std::move(trial.droplets);
   grid_centre_ = {trial.grid_centre, grid_centre_[0]};
   grid_speed_ = norm(trial.grid_velocity);
-  tightest_opening_ = tightest_opening(trial.contacts);
+  contacts_ = trial.contacts;
   control_.accept(trial.weights, trial.error, stop);
   raise_doubts(trial);
 }
