@@ -214,12 +214,15 @@ void Simulation::Implementation::move_centres(Trial& trial) const {
   }
   // Errors count against the distance travelled, so that a small sag is resolved as well. They also
   // count against this step's move, so that a droplet's speed keeps its sense as it comes to rest.
+  // That only stops the step from growing: a shorter one would not cure the noise of a body at
+  // rest.
   for (std::size_t i = 0; i < count; ++i) {
     const double radius = setup_.droplets[i].radius;
     const double allowed = setup_.time.tolerance * std::clamp(farthest, 1e-3 * radius, radius);
-    trial.error =
-        std::max(trial.error,
-                 norm(corrections[i]) / std::min(allowed, 0.2 * longest_move + 0.005 * allowed));
+    const double error = norm(corrections[i]);
+    trial.error = std::max(
+        {trial.error, error / allowed,
+         std::min(error / (0.2 * longest_move + 0.005 * allowed), StepControl::kSteadyError)});
   }
 }
 

@@ -21,7 +21,7 @@ constexpr int kEulerSteps = 2;
 /// The error is a second difference, so it goes as the step squared. Extrapolation magnifies what
 /// is left in a stiff mode by the step's growth, which must stay slow for that to die out.
 double length_factor(double error) {
-  return std::clamp(0.9 / std::sqrt(std::max(error, 1e-12)), 0.25, 1.25);
+  return std::clamp(std::sqrt(StepControl::kSteadyError / std::max(error, 1e-12)), 0.25, 1.25);
 }
 
 /// How far rounding can have moved a sum of steps.

@@ -11,6 +11,9 @@ namespace sonodrop {
 /// The clock of a run, and the choice of each step's length.
 class StepControl {
  public:
+  /// The error, in units of the tolerance, at which the step neither grows nor shrinks.
+  static constexpr double kSteadyError = 0.8;
+
   /// `first_step` must be short next to every time scale, since it is taken on trust.
   StepControl(const TimeOptions& options, double first_step);
 
