@@ -1,6 +1,7 @@
 #include "centre_step.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 namespace sonodrop {
 namespace {
@@ -28,19 +29,15 @@ std::vector<Vec3> centre_corrections(std::span<const CentreBalance> droplets,
     own[i] = droplets[i].trap_stiffness + Vec3{1, 1, 1} / (tau * droplets[i].mobility);
     residual[i] = droplets[i].slip / droplets[i].mobility;
   }
-  // The attraction that a contact bears falls as distance^-4, and resists sliding about as much.
-  // Only the part that an explicit step could not bear is damped, since damping also slows true
-  // motion.
-  const std::vector<int> neighbours = coordination(contacts, count);
-  std::vector<double> sliding;
-  sliding.reserve(contacts.size());
+  // A packed cluster shears and twists more easily than one droplet moves, and the damping of those
+  // motions must not fall short. The attraction resists sliding about as much as it varies.
+  const double margin = std::pow(static_cast<double>(contacts.size()), 0.25);
   Vectors diagonal = own;
   for (const Contact& contact : contacts) {
-    const double ease = neighbours[contact.first] * droplets[contact.first].mobility +
-                        neighbours[contact.second] * droplets[contact.second].mobility;
-    sliding.push_back(std::max(0.0, 4 * contact.force / contact.distance - 1 / (tau * ease)));
-    diagonal[contact.first] += sliding.back() * Vec3{1, 1, 1};
-    diagonal[contact.second] += sliding.back() * Vec3{1, 1, 1};
+    const Vec3 part = contact.stiffness * times(contact.direction, contact.direction) +
+                      attraction_slope(contact) * Vec3{1, 1, 1};
+    diagonal[contact.first] += margin * part;
+    diagonal[contact.second] += margin * part;
   }
 
   Vectors correction(count);
@@ -60,10 +57,12 @@ std::vector<Vec3> centre_corrections(std::span<const CentreBalance> droplets,
       search[i] = scaled[i] + carry * search[i];
       response[i] = times(own[i], search[i]);
     }
-    for (std::size_t c = 0; c < contacts.size(); ++c) {
-      const Vec3 force = sliding[c] * (search[contacts[c].second] - search[contacts[c].first]);
-      response[contacts[c].second] += force;
-      response[contacts[c].first] -= force;
+    for (const Contact& contact : contacts) {
+      const Vec3 stretch = margin * (search[contact.second] - search[contact.first]);
+      const Vec3 force = contact.stiffness * dot(stretch, contact.direction) * contact.direction +
+                         attraction_slope(contact) * stretch;
+      response[contact.second] += force;
+      response[contact.first] -= force;
     }
     const double length = size / inner(search, response);
     for (std::size_t i = 0; i < count; ++i) {

@@ -16,7 +16,7 @@ struct CentreBalance {
 };
 
 /// Solves (1 / tau + M K) d = slip for the corrections d to the extrapolated centres, where K holds
-/// the stiffness of the trap and of the attraction between touching droplets. Neither then limits
+/// the stiffness of the trap and of the contacts. Neither then limits
 /// the step.
 std::vector<Vec3> centre_corrections(std::span<const CentreBalance> droplets,
                                      std::span<const Contact> contacts, double tau);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <limits>
 #include <numbers>
 #include <utility>
 
@@ -97,6 +98,8 @@ std::vector<Vec3> images_within(const Domain& domain, const Vec3& separation, do
 /// The force over the strength. A step that closes a gap to the floor is rejected.
 double film_law(double opening) { return square(1 / std::clamp(opening, 1e-6, 1.0) - 1); }
 
+double film_slope(double opening) { return 2 * (1 - opening) / cube(std::max(opening, 1e-6)); }
+
 /// The force that the same contact bore before, or 0 if it is new.
 double earlier_force(const Contact& contact, std::span<const Contact> earlier) {
   const auto pair_of = [](const Contact& c) { return std::pair(c.first, c.second); };
@@ -176,7 +179,8 @@ std::vector<Contact> Repulsion::contacts(std::span<const DropletState> droplets,
         const double opening = gap.width / range(i, j);
         if (opening >= 1) continue;
         found.push_back({i, j, gap.direction, opening, strength(i, j) * film_law(opening),
-                         norm(image), norm(image - apart) > domain.spacing});
+                         strength(i, j) * film_slope(opening) / range(i, j), norm(image),
+                         norm(image - apart) > domain.spacing});
       }
     }
     return found;
@@ -188,18 +192,42 @@ std::vector<Contact> Repulsion::contacts(std::span<const DropletState> droplets,
   return all;
 }
 
+std::vector<double> Repulsion::gap_mobilities(std::span<const Contact> contacts, double tau) const {
+  std::vector<int> neighbours(setup_->droplets.size());
+  for (const Contact& contact : contacts) {
+    ++neighbours[contact.first];
+    ++neighbours[contact.second];
+  }
+  // Touching droplets hinder each other, and contacts that push together do more than one alone.
+  // The step is stable while this is at least 0.6 of the truth.
+  const auto share = [&](std::size_t i) {
+    return (0.3 + 0.12 * neighbours[i]) *
+           translation_mobility(*setup_, setup_->droplets[i].radius, tau);
+  };
+  std::vector<double> mobilities;
+  mobilities.reserve(contacts.size());
+  for (const Contact& contact : contacts) {
+    mobilities.push_back(share(contact.first) + share(contact.second));
+  }
+  return mobilities;
+}
+
+double Repulsion::longest_relaxed_step(std::span<const Contact> contacts, double tau) const {
+  const std::vector<double> mobilities = gap_mobilities(contacts, tau);
+  double longest = std::numeric_limits<double>::infinity();
+  for (std::size_t c = 0; c < contacts.size(); ++c) {
+    const double rate = mobilities[c] * attraction_slope(contacts[c]);
+    if (rate > 0) longest = std::min(longest, 0.6 / rate);
+  }
+  return longest;
+}
+
 void Repulsion::relax(std::span<Contact> contacts, std::span<const Contact> earlier,
                       double tau) const {
-  const std::vector<int> neighbours = coordination(contacts, setup_->droplets.size());
-  for (Contact& contact : contacts) {
-    // The speed at which a force opens the gap. Touching droplets hinder each other, and contacts
-    // that push together do more than one alone. The step is stable down to 0.6 of the truth.
-    double mobility = 0;
-    for (const std::size_t i : {contact.first, contact.second}) {
-      mobility += (0.3 + 0.12 * neighbours[i]) *
-                  translation_mobility(*setup_, setup_->droplets[i].radius, tau);
-    }
-    const double compliance = tau * mobility / range(contact.first, contact.second);
+  const std::vector<double> mobilities = gap_mobilities(contacts, tau);
+  for (std::size_t c = 0; c < contacts.size(); ++c) {
+    Contact& contact = contacts[c];
+    const double compliance = tau * mobilities[c] / range(contact.first, contact.second);
     const double scale = strength(contact.first, contact.second);
     const double unloaded = contact.opening - compliance * earlier_force(contact, earlier);
 
@@ -212,15 +240,6 @@ void Repulsion::relax(std::span<Contact> contacts, std::span<const Contact> earl
     }
     contact.force = scale * film_law(wide);
   }
-}
-
-std::vector<int> coordination(std::span<const Contact> contacts, std::size_t droplets) {
-  std::vector<int> neighbours(droplets);
-  for (const Contact& contact : contacts) {
-    ++neighbours[contact.first];
-    ++neighbours[contact.second];
-  }
-  return neighbours;
 }
 
 double tightest_opening(std::span<const Contact> contacts) {

@@ -15,10 +15,13 @@ struct Contact {
   Vec3 direction;            ///< from the first to the second
   double opening = 0;        ///< the gap over the range; negative where they overlap
   double force = 0;          ///< pushes them apart; N, or N/m in the plane
+  double stiffness = 0;      ///< that force's slope along the gap
   double distance = 0;       ///< between the centres
   bool is_periodic = false;  ///< they meet through a face of the box
 
-  void visit(auto& io) { io(first, second, direction, opening, force, distance, is_periodic); }
+  void visit(auto& io) {
+    io(first, second, direction, opening, force, stiffness, distance, is_periodic);
+  }
 };
 
 /// The film of a stabilised emulsion: the force strength (range / gap - 1)^2 across any gap
@@ -35,7 +38,14 @@ class Repulsion {
   /// change since the `earlier` step would open within `tau`. The flow then moves the droplets.
   void relax(std::span<Contact> contacts, std::span<const Contact> earlier, double tau) const;
 
+  /// The longest step for which `relax` is stable: beyond it, the attraction that a contact bears
+  /// grows faster with the gap than the relaxed force does. Infinite without contacts.
+  [[nodiscard]] double longest_relaxed_step(std::span<const Contact> contacts, double tau) const;
+
  private:
+  /// By contact, the speed at which a force opens its gap.
+  [[nodiscard]] std::vector<double> gap_mobilities(std::span<const Contact> contacts,
+                                                   double tau) const;
   [[nodiscard]] double range(std::size_t first, std::size_t second) const;
   [[nodiscard]] double strength(std::size_t first, std::size_t second) const;
 
@@ -44,8 +54,10 @@ class Repulsion {
   std::vector<double> energy_density_;  ///< of the sound at its start
 };
 
-/// How many contacts each droplet has.
-std::vector<int> coordination(std::span<const Contact> contacts, std::size_t droplets);
+/// The attraction that a contact bears falls as distance^-4. This is its slope.
+inline double attraction_slope(const Contact& contact) {
+  return 4 * contact.force / contact.distance;
+}
 
 /// The smallest opening, or 1 without contacts.
 double tightest_opening(std::span<const Contact> contacts);

@@ -51,6 +51,7 @@ class Simulation::Implementation {
     Vec3 grid_centre;
     Vec3 grid_velocity;
     std::vector<Contact> contacts;
+    bool are_contacts_relaxed = false;  ///< or else they are damped after the solve
     std::vector<ShapeStep> shape_steps;
     std::vector<SurfaceMotion> motion;
     double error = 0;   ///< in units of the tolerance
@@ -58,6 +59,7 @@ class Simulation::Implementation {
   };
 
   [[nodiscard]] double next_length() const;
+  [[nodiscard]] double contact_time() const;
   void attempt(Trial& trial);
   void extrapolate(Trial& trial) const;
   void find_contacts(Trial& trial) const;

@@ -68,12 +68,18 @@ void Simulation::Implementation::attempt(Trial& trial) {
   if (trial.fault.empty()) check_gaps(trial, repulsion_.contacts(trial.droplets, comm_));
 }
 
+double Simulation::Implementation::contact_time() const {
+  return repulsion_.longest_relaxed_step(contacts_, control_.wanted());
+}
+
 double Simulation::Implementation::next_length() const {
   double length = control_.wanted();
   if (!control_.is_adaptive()) return length;
   length = std::min(length, advective_limit(setup_, peak_speed_, grid_speed_));
 
-  // No droplet may jump through another. Their common motion is harmless.
+  // No droplet may jump through another, and only a cluster that has all but stopped may outstep
+  // its contacts. Their common motion is harmless.
+  const double contact_step = contact_time();
   Vec3 common;
   for (const DropletState& droplet : droplets_) common += droplet.velocity;
   common = common / static_cast<double>(droplets_.size());
@@ -81,6 +87,8 @@ double Simulation::Implementation::next_length() const {
     const double speed = norm(droplet.velocity - common);
     const double reach = droplet.measures.inner_radius / 4;
     if (speed * length > reach) length = reach / speed;
+    if (length > contact_step && speed * contact_step > 0.1 * setup_.time.tolerance * reach)
+      length = contact_step;
   }
   return masses_ ? springs_.allowed_step(length) : length;
 }
@@ -101,7 +109,10 @@ void Simulation::Implementation::extrapolate(Trial& trial) const {
 void Simulation::Implementation::find_contacts(Trial& trial) const {
   trial.contacts = repulsion_.contacts(trial.droplets, comm_);
   check_gaps(trial, trial.contacts);
-  repulsion_.relax(trial.contacts, contacts_, trial.weights.tau);
+  // Relaxing the forces lets the flow alone move the droplets, so it is the accurate way. Damping
+  // the centres afterwards blurs their motion, but lets a cluster at rest take steps of any length.
+  trial.are_contacts_relaxed = trial.weights.dt <= 1.001 * contact_time();
+  if (trial.are_contacts_relaxed) repulsion_.relax(trial.contacts, contacts_, trial.weights.tau);
 }
 
 void Simulation::Implementation::check_gaps(Trial& trial, std::span<const Contact> contacts) const {
@@ -199,8 +210,9 @@ void Simulation::Implementation::move_centres(Trial& trial) const {
          margin * shape.outer_radius / shape.inner_radius * shape.volume * stiffness[i]});
   }
 
-  const std::vector<Vec3> corrections =
-      centre_corrections(balances, trial.contacts, trial.weights.tau);
+  const std::vector<Vec3> corrections = centre_corrections(
+      balances, trial.are_contacts_relaxed ? std::span<const Contact>() : trial.contacts,
+      trial.weights.tau);
   double farthest = 0;
   double longest_move = 0;
   for (std::size_t i = 0; i < count; ++i) {
