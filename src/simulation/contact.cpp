@@ -100,13 +100,15 @@ double film_law(double opening) { return square(1 / std::clamp(opening, 1e-6, 1.
 
 double film_slope(double opening) { return 2 * (1 - opening) / cube(std::max(opening, 1e-6)); }
 
-/// The force that the same contact bore before, or 0 if it is new.
-double earlier_force(const Contact& contact, std::span<const Contact> earlier) {
+/// The same contact a step before. A new one bore no force, and had the same gap.
+Contact earlier_self(const Contact& contact, std::span<const Contact> earlier) {
   const auto pair_of = [](const Contact& c) { return std::pair(c.first, c.second); };
   for (const Contact& before : std::ranges::equal_range(earlier, pair_of(contact), {}, pair_of)) {
-    if (dot(before.direction, contact.direction) > 0.5) return before.force;  // the same image
+    if (dot(before.direction, contact.direction) > 0.5) return before;  // the same image
   }
-  return 0;
+  Contact unloaded = contact;
+  unloaded.force = 0;
+  return unloaded;
 }
 
 }  // namespace
@@ -128,6 +130,15 @@ Repulsion::Repulsion(const Case& setup, const Trap& trap) : setup_(&setup) {
 double Repulsion::range(std::size_t first, std::size_t second) const {
   return setup_->contact.range *
          (setup_->droplets[first].radius + setup_->droplets[second].radius) / 2;
+}
+
+// Dipoles attract as distance^-4. Strong scatterers also squeeze the sound into the gap itself.
+double Repulsion::attraction_length(std::size_t first, std::size_t second, double distance,
+                                    double gap) const {
+  const Fluid& medium = setup_->medium.fluid;
+  const double squeezing = dipole_factor(medium, setup_->droplets[first].fluid) *
+                           dipole_factor(medium, setup_->droplets[second].fluid);
+  return 1 / (4 / distance + std::abs(squeezing) / std::max(gap, 1e-6 * distance));
 }
 
 // By default, the force with which sound and weight would press the touching pair together, so
@@ -179,7 +190,8 @@ std::vector<Contact> Repulsion::contacts(std::span<const DropletState> droplets,
         const double opening = gap.width / range(i, j);
         if (opening >= 1) continue;
         found.push_back({i, j, gap.direction, opening, strength(i, j) * film_law(opening),
-                         strength(i, j) * film_slope(opening) / range(i, j), norm(image),
+                         strength(i, j) * film_slope(opening) / range(i, j),
+                         attraction_length(i, j, norm(image), gap.width),
                          norm(image - apart) > domain.spacing});
       }
     }
@@ -229,7 +241,11 @@ void Repulsion::relax(std::span<Contact> contacts, std::span<const Contact> earl
     Contact& contact = contacts[c];
     const double compliance = tau * mobilities[c] / range(contact.first, contact.second);
     const double scale = strength(contact.first, contact.second);
-    const double unloaded = contact.opening - compliance * earlier_force(contact, earlier);
+    // Looking further ahead, the stiffer the contact, keeps it from ringing about its balance.
+    const Contact before = earlier_self(contact, earlier);
+    const double gain = tau * mobilities[c] * contact.stiffness;
+    const double ahead = 0.5 * gain / (1 + gain) * (contact.opening - before.opening);
+    const double unloaded = contact.opening + ahead - compliance * before.force;
 
     // Bisection on opening = unloaded + compliance force(opening), whose right side falls.
     double narrow = 0;

@@ -12,15 +12,15 @@ namespace sonodrop {
 struct Contact {
   std::size_t first = 0;
   std::size_t second = 0;
-  Vec3 direction;            ///< from the first to the second
-  double opening = 0;        ///< the gap over the range; negative where they overlap
-  double force = 0;          ///< pushes them apart; N, or N/m in the plane
-  double stiffness = 0;      ///< that force's slope along the gap
-  double distance = 0;       ///< between the centres
-  bool is_periodic = false;  ///< they meet through a face of the box
+  Vec3 direction;                ///< from the first to the second
+  double opening = 0;            ///< the gap over the range; negative where they overlap
+  double force = 0;              ///< pushes them apart; N, or N/m in the plane
+  double stiffness = 0;          ///< that force's slope along the gap
+  double attraction_length = 0;  ///< over which the attraction that it bears changes by itself
+  bool is_periodic = false;      ///< they meet through a face of the box
 
   void visit(auto& io) {
-    io(first, second, direction, opening, force, stiffness, distance, is_periodic);
+    io(first, second, direction, opening, force, stiffness, attraction_length, is_periodic);
   }
 };
 
@@ -46,6 +46,8 @@ class Repulsion {
   /// By contact, the speed at which a force opens its gap.
   [[nodiscard]] std::vector<double> gap_mobilities(std::span<const Contact> contacts,
                                                    double tau) const;
+  [[nodiscard]] double attraction_length(std::size_t first, std::size_t second, double distance,
+                                         double gap) const;
   [[nodiscard]] double range(std::size_t first, std::size_t second) const;
   [[nodiscard]] double strength(std::size_t first, std::size_t second) const;
 
@@ -54,9 +56,8 @@ class Repulsion {
   std::vector<double> energy_density_;  ///< of the sound at its start
 };
 
-/// The attraction that a contact bears falls as distance^-4. This is its slope.
 inline double attraction_slope(const Contact& contact) {
-  return 4 * contact.force / contact.distance;
+  return contact.force / contact.attraction_length;
 }
 
 /// The smallest opening, or 1 without contacts.

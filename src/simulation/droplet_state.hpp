@@ -12,6 +12,11 @@ namespace sonodrop {
 /// Coefficients of real harmonics.
 using Series = std::vector<double>;
 
+/// How a step treats contacts. Relaxing their forces lets the flow alone move the droplets, so it
+/// is the accurate way. Damping the centres afterwards blurs their motion, but lets a cluster that
+/// has come to rest take steps of any length.
+enum class ContactMode { none, relaxed, damped };
+
 /// What a droplet's surface hands to the fluid along its normal.
 struct InterfaceLoad {
   Series traction;           ///< Pa, outward; degree 0 is left out

@@ -51,7 +51,7 @@ class Simulation::Implementation {
     Vec3 grid_centre;
     Vec3 grid_velocity;
     std::vector<Contact> contacts;
-    bool are_contacts_relaxed = false;  ///< or else they are damped after the solve
+    ContactMode contact_mode = ContactMode::none;
     std::vector<ShapeStep> shape_steps;
     std::vector<SurfaceMotion> motion;
     double error = 0;   ///< in units of the tolerance

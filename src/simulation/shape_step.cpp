@@ -8,8 +8,11 @@
 namespace sonodrop {
 
 ShapeStep::ShapeStep(const Case& setup, const Droplet& droplet, const DropletState& now,
-                     const StepWeights& weights, bool is_packed)
-    : now_(&now), weights_(weights), is_packed_(is_packed), degrees_(now.shape.degree() + 1) {
+                     const StepWeights& weights, ContactMode contacts)
+    : now_(&now),
+      weights_(weights),
+      is_packed_(contacts != ContactMode::none),
+      degrees_(now.shape.degree() + 1) {
   // The step is stable while K and M are at least 3/4 of the truth, so both are taken where the
   // shape makes them largest. A slope raises the mobility, and so does each neighbour's surface.
   const int dimension = setup.domain.dimension;
@@ -33,6 +36,8 @@ ShapeStep::ShapeStep(const Case& setup, const Droplet& droplet, const DropletSta
     const double damping = 1 + weights.tau * mode.mobility * mode.stiffness;
     mode.foresight = 1 / (1 + square(10 * square(outer / inner) * sweep / damping));
     mode.stiffness += (1 - mode.foresight) * 2 * sweep / (weights.tau * mode.mobility);
+    // A damped contact would answer an extrapolated shape with its full stiffness.
+    if (contacts == ContactMode::damped) mode.foresight /= 1 + square(damping - 1);
   }
 }
 

@@ -18,9 +18,8 @@ namespace sonodrop {
 /// K and M only steer the iteration: they change neither the order nor any steady state.
 class ShapeStep {
  public:
-  /// `is_packed` says that some droplets are in contact.
   ShapeStep(const Case& setup, const Droplet& droplet, const DropletState& now,
-            const StepWeights& weights, bool is_packed);
+            const StepWeights& weights, ContactMode contacts);
 
   /// The shape extrapolated to the end of the step.
   [[nodiscard]] Shape extrapolated() const;

@@ -94,12 +94,16 @@ double Simulation::Implementation::next_length() const {
 }
 
 void Simulation::Implementation::extrapolate(Trial& trial) const {
+  if (!contacts_.empty()) {
+    const bool is_long = trial.weights.dt > 1.001 * contact_time();
+    trial.contact_mode = is_long ? ContactMode::damped : ContactMode::relaxed;
+  }
   trial.droplets = droplets_;
   for (std::size_t i = 0; i < droplets_.size(); ++i) {
     const DropletState& now = droplets_[i];
     trial.droplets[i].centre = {blend(trial.weights.extrapolation, now.centre), now.centre[0]};
     trial.shape_steps.emplace_back(setup_, setup_.droplets[i], now, trial.weights,
-                                   !contacts_.empty());
+                                   trial.contact_mode);
     trial.droplets[i].shape = trial.shape_steps[i].extrapolated();
   }
   trial.grid_centre = centre_of_grid(trial.droplets);
@@ -109,10 +113,9 @@ void Simulation::Implementation::extrapolate(Trial& trial) const {
 void Simulation::Implementation::find_contacts(Trial& trial) const {
   trial.contacts = repulsion_.contacts(trial.droplets, comm_);
   check_gaps(trial, trial.contacts);
-  // Relaxing the forces lets the flow alone move the droplets, so it is the accurate way. Damping
-  // the centres afterwards blurs their motion, but lets a cluster at rest take steps of any length.
-  trial.are_contacts_relaxed = trial.weights.dt <= 1.001 * contact_time();
-  if (trial.are_contacts_relaxed) repulsion_.relax(trial.contacts, contacts_, trial.weights.tau);
+  if (trial.contact_mode != ContactMode::damped) {
+    repulsion_.relax(trial.contacts, contacts_, trial.weights.tau);
+  }
 }
 
 void Simulation::Implementation::check_gaps(Trial& trial, std::span<const Contact> contacts) const {
@@ -210,9 +213,9 @@ void Simulation::Implementation::move_centres(Trial& trial) const {
          margin * shape.outer_radius / shape.inner_radius * shape.volume * stiffness[i]});
   }
 
-  const std::vector<Vec3> corrections = centre_corrections(
-      balances, trial.are_contacts_relaxed ? std::span<const Contact>() : trial.contacts,
-      trial.weights.tau);
+  std::span<const Contact> damped;
+  if (trial.contact_mode == ContactMode::damped) damped = trial.contacts;
+  const std::vector<Vec3> corrections = centre_corrections(balances, damped, trial.weights.tau);
   double farthest = 0;
   double longest_move = 0;
   for (std::size_t i = 0; i < count; ++i) {

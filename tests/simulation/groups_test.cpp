@@ -38,6 +38,13 @@ TEST(Pair, RestsWhereTheRepulsionBalancesTheSoundAndTheStepGrowsAgain) {
   EXPECT_LT(std::abs(droplets[0].velocity.x), 1e-8);
 }
 
+TEST(Pair, OfSoftDropletsComesToRestToo) {
+  Case setup = pair(6e-6, 16e-6, 24);
+  for (Droplet& droplet : setup.droplets) droplet.surface_tension = 3e-5;
+  setup.time.end = 10;
+  EXPECT_LT(report("steps", static_cast<double>(run(setup).steps())), 600);
+}
+
 TEST(Pair, RepelsThroughAPeriodicFace) {
   Case setup = pair(11.9e-6, 16e-6, 32);
   setup.sound.reset();
@@ -61,7 +68,7 @@ TEST(Raft, ReachesContactWithNoOverlapAndEveryVolumeHeld) {
         0.4e-6 * Vec3{std::sin(3.0 * n), std::cos(7.0 * n), std::sin(n)};
   }
   setup.domain = {3, {64, 64, 24}, 2e-6 / 3.5, 9.81, false};
-  setup.time.end = 0.3;
+  setup.time.end = 10;  // it packs in 0.2 s, and must then let the step grow
 
   std::vector<double> nearest;
   double tightest = 1;
