@@ -75,6 +75,20 @@ double series_tail(const Shape& shape) {
   return pair_amplitude(shape, shape.degree()) / shape.mean_radius();
 }
 
+bool is_running_away(const Case& setup, const DropletState& now, const Shape& next,
+                     const StepWeights& weights, AngularGridCache& grids) {
+  const double width = now.measures.outer_radius;
+  if (!setup.sound || setup.sound->scattering != Scattering::tmatrix ||
+      width < 2.2 * now.measures.inner_radius || weights.extrapolation[1] == 0) {
+    return false;
+  }
+  const AngularGrid& grid = exact_grid(grids, next.dimension(), now.shape.degree());
+  const double spread_before =
+      width - measure({next.dimension(), now.earlier_shape}, grid).outer_radius;
+  const double spread = measure(next, grid).outer_radius - width;
+  return spread_before > 1e-3 * width && spread > -weights.extrapolation[1] * spread_before;
+}
+
 std::optional<std::string> shape_fault(const Case& setup, const Shape& shape,
                                        const ShapeMeasures& measures) {
   if (!std::isfinite(measures.volume + measures.aspect_ratio)) {

@@ -6,6 +6,7 @@
 #include <string>
 
 #include "droplet_state.hpp"
+#include "sonodrop/flow/step_weights.hpp"
 #include "sonodrop/math/angular_grid.hpp"
 
 namespace sonodrop {
@@ -28,6 +29,11 @@ void adopt(SettledShape settled, const Case& setup, DropletState& state);
 
 /// The amplitude of the shape's last two degrees, over its radius.
 double series_tail(const Shape& shape);
+
+/// Whether a droplet that is already very flat spreads ever faster over a step, and so is heading
+/// for no resting shape that `tmatrix` could reach. Following it further costs seconds a step.
+bool is_running_away(const Case& setup, const DropletState& now, const Shape& next,
+                     const StepWeights& weights, AngularGridCache& grids);
 
 /// Why the method cannot follow this droplet any further, if so.
 std::optional<std::string> shape_fault(const Case& setup, const Shape& shape,

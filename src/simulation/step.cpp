@@ -259,8 +259,11 @@ void Simulation::Implementation::move_surfaces(Trial& trial) {
   });
   for (std::size_t i = 0; i < count; ++i) {
     DropletState& next = trial.droplets[i];
-    const std::optional<std::string> fault =
-        shape_fault(setup_, shapes[i].shape, shapes[i].measures);
+    std::optional<std::string> fault = shape_fault(setup_, shapes[i].shape, shapes[i].measures);
+    if (!fault && control_.is_adaptive() &&
+        is_running_away(setup_, droplets_[i], next.shape, trial.weights, grids_)) {
+      fault = "is spreading ever faster, with no resting shape in reach";
+    }
     if (!fault) {
       adopt(std::move(shapes[i]), setup_, next);
       continue;
