@@ -108,7 +108,9 @@ void StepCost::add_step(Simulation& simulation, double stop) {
   const StageClock before = simulation.stages();
   const double start = wall_seconds();
   cpu += cpu_seconds_of([&] { simulation.step(stop); });
-  wall += wall_seconds() - start;
+  const double seconds = wall_seconds() - start;
+  wall += seconds;
+  fastest = steps == 0 ? seconds : std::min(fastest, seconds);
   ++steps;
   for (std::size_t i = 0; i < stages.size(); ++i) {
     const auto stage = static_cast<Stage>(i);

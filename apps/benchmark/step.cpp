@@ -96,19 +96,15 @@ void speedup(const Communicator& world, int row, int steps) {
   on_ranks(world, 1, [&](auto&) { alone = warmed_up(setup, Communicator()); });
   StepCost one;
   StepCost all;
-  std::vector<double> ratios;
   for (int done = 0; done < steps; done += kStepsPerTurn) {
     const auto take_turn = [&](Simulation& simulation, StepCost& cost) {
-      const double before = cost.wall;
       while (cost.steps < std::min(steps, done + kStepsPerTurn)) {
         cost.add_step(simulation, setup.time.end);
       }
-      return cost.wall - before;
     };
-    double serial = 0;
-    on_ranks(world, 1, [&](auto&) { serial = take_turn(*alone, one); });
+    on_ranks(world, 1, [&](auto&) { take_turn(*alone, one); });
     check_mpi(MPI_Barrier(world.handle()), "MPI_Barrier");
-    ratios.push_back(serial / take_turn(shared, all));
+    take_turn(shared, all);
   }
   Table table(fmt::format("{} droplets on {}: wall time of the mean step", setup.droplets.size(),
                           cubed(setup.domain.cells[0])),
@@ -122,7 +118,7 @@ void speedup(const Communicator& world, int row, int steps) {
   }
   add("The rest", unstaged(one), unstaged(all));
   add("Whole step", one.wall, all.wall);
-  table.add({"Median over the turns", "", "", figure(median(ratios))});
+  add("Fastest step, the least disturbed", steps * one.fastest, steps * all.fastest);
   table.print(world);
 }
 
