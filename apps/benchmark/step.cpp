@@ -92,8 +92,10 @@ void step(const Communicator& world, const std::vector<int>& sides, SolverKind s
 void speedup(const Communicator& world, int row, int steps) {
   const Case setup = droplet_lattice({row, row, row});
   Simulation shared = warmed_up(setup, world);
+  Simulation copy = warmed_up(setup, Communicator());
   std::optional<Simulation> alone;
   on_ranks(world, 1, [&](auto&) { alone = warmed_up(setup, Communicator()); });
+  StepCost copies;
   StepCost one;
   StepCost all;
   for (int done = 0; done < steps; done += kStepsPerTurn) {
@@ -105,6 +107,8 @@ void speedup(const Communicator& world, int row, int steps) {
     on_ranks(world, 1, [&](auto&) { take_turn(*alone, one); });
     check_mpi(MPI_Barrier(world.handle()), "MPI_Barrier");
     take_turn(shared, all);
+    take_turn(copy, copies);
+    check_mpi(MPI_Barrier(world.handle()), "MPI_Barrier");
   }
   Table table(fmt::format("{} droplets on {}: wall time of the mean step", setup.droplets.size(),
                           cubed(setup.domain.cells[0])),
@@ -119,6 +123,8 @@ void speedup(const Communicator& world, int row, int steps) {
   add("The rest", unstaged(one), unstaged(all));
   add("Whole step", one.wall, all.wall);
   add("Fastest step, the least disturbed", steps * one.fastest, steps * all.fastest);
+  // Cores share caches and memory, so even ranks that never communicate slow each other down.
+  add("The machine's limit: independent runs", one.wall, world.max(copies.wall) / world.size());
   table.print(world);
 }
 
