@@ -12,12 +12,12 @@ namespace {
 using Ends = ColumnSolver::Ends;
 
 /// The sources as seen from each end, by Horner's rule.
-SONODROP_WIDE_VECTORS void sum_towards_ends(Columns g, const BlockRow& decay, bool fetch,
+SONODROP_WIDE_VECTORS void sum_towards_ends(Columns g, const BlockRow& decay, Fetch fetch,
                                             Ends& ends) {
   alignas(kCacheLineBytes) const BlockRow r = decay;
   alignas(kCacheLineBytes) Ends sums{};
   for (int k = 0; k < g.rows; ++k) {
-    if (fetch) g.prefetch_next_block(k);
+    fetch.at_row(g, k);
     const double* rising = g.row(k);
     const double* falling = g.row(g.rows - 1 - k);
 #pragma omp simd
@@ -31,7 +31,7 @@ SONODROP_WIDE_VECTORS void sum_towards_ends(Columns g, const BlockRow& decay, bo
 
 /// Upwards y[k] = g[k] + r y[k - 1], then downwards x[k] = r (y[k] + x[k + 1]).
 SONODROP_WIDE_VECTORS void sweep(Columns g, const BlockRow& decay, const BlockRow& peak,
-                                 const Ends& arriving, double scale, bool fetch) {
+                                 const Ends& arriving, double scale, Fetch fetch) {
   alignas(kCacheLineBytes) const BlockRow r = decay;
   double* const first = g.row(0);
 #pragma omp simd
@@ -46,7 +46,7 @@ SONODROP_WIDE_VECTORS void sweep(Columns g, const BlockRow& decay, const BlockRo
 #pragma omp simd
   for (int i = 0; i < kBlockDoubles; ++i) last[i] = peak[i] * (last[i] + scale * arriving.high[i]);
   for (int k = g.rows - 2; k >= 0; --k) {
-    if (fetch) g.prefetch_next_block(k);
+    fetch.at_row(g, k);
     double* row = g.row(k);
     const double* above = g.row(k + 1);
 #pragma omp simd
@@ -99,12 +99,12 @@ void ColumnSolver::set_coefficients(std::span<const double> offsets, double shif
   }
 }
 
-void ColumnSolver::measure(std::ptrdiff_t block, int field, const Columns& g, bool fetch) {
+void ColumnSolver::measure(std::ptrdiff_t block, int field, const Columns& g, Fetch fetch) {
   sum_towards_ends(g, decay_[block], fetch, ends_[block * fields_ + field]);
 }
 
 void ColumnSolver::solve(std::ptrdiff_t block, int field, const Columns& g, double scale,
-                         bool fetch) const {
+                         Fetch fetch) const {
   sweep(g, decay_[block], peak_[block], ends_[block * fields_ + field], scale, fetch);
 }
 

@@ -26,10 +26,9 @@ class ColumnSolver {
   /// Takes c = `shift` + `offsets[mode]`.
   void set_coefficients(std::span<const double> offsets, double shift);
 
-  /// With `fetch`, these two ask for the next block from memory.
-  void measure(std::ptrdiff_t block, int field, const Columns& g, bool fetch);
+  void measure(std::ptrdiff_t block, int field, const Columns& g, Fetch fetch);
   /// Replaces g by `scale` times x.
-  void solve(std::ptrdiff_t block, int field, const Columns& g, double scale, bool fetch) const;
+  void solve(std::ptrdiff_t block, int field, const Columns& g, double scale, Fetch fetch) const;
 
   /// Collective. Turns what each slab sends out into what reaches it, for all blocks.
   void couple();

@@ -24,11 +24,31 @@ struct Columns {
   [[nodiscard]] Columns block(std::ptrdiff_t index) const {
     return {first + index * kBlockDoubles, pitch, rows};
   }
+};
 
-  /// The processor cannot foresee a walk along z, so sweeps ask for the next block as they go.
-  [[gnu::always_inline]] void prefetch_next_block(int k) const {
-    prefetch(row(k) + kBlockDoubles, kBlockDoubles);
+/// What a sweep through one block asks for from memory as it goes, since the processor cannot
+/// foresee a walk along z.
+class Fetch {
+ public:
+  Fetch() = default;  ///< nothing
+
+  /// The blocks go in groups of `group`, a power of two, and each fetches its share of the next
+  /// group's rows. Memory delivers those longer rows faster, but they take up more cache.
+  Fetch(std::ptrdiff_t block, std::ptrdiff_t blocks, int group)
+      : mask_(group - 1),
+        place_(static_cast<int>(block) & mask_),
+        wanted_(block - place_ + 2 * group <= blocks) {}
+
+  [[gnu::always_inline]] void at_row(const Columns& columns, int k) const {
+    const int row = (k & ~mask_) + place_;
+    if (!wanted_ || row >= columns.rows) return;
+    prefetch(columns.row(row) + (mask_ + 1 - place_ + (k & mask_)) * kBlockDoubles, kBlockDoubles);
   }
+
+ private:
+  int mask_ = 0;
+  int place_ = 0;  ///< of the block in its group
+  bool wanted_ = false;
 };
 
 }  // namespace sonodrop

@@ -34,11 +34,11 @@ struct Differences {
 
 /// Row k + 1 of `q` gets minus the divergence in plane k. Row 0 is the plane below the slab, and
 /// only the slab's own faces count, so the rows that slabs share add up.
-SONODROP_WIDE_VECTORS void set_inflow(const Differences& d, const VectorColumns& f, bool fetch,
+SONODROP_WIDE_VECTORS void set_inflow(const Differences& d, const VectorColumns& f, Fetch fetch,
                                       Columns q) {
   std::fill_n(q.row(0), kBlockDoubles, 0.0);
   for (int k = 0; k < f[0].rows; ++k) {
-    for (int axis = 0; fetch && axis < 3; ++axis) f[axis].prefetch_next_block(k);
+    for (const Columns& component : f) fetch.at_row(component, k);
     const double *u = f[0].row(k), *v = f[1].row(k), *w = f[2].row(k);
     double *below = q.row(k), *here = q.row(k + 1);
 #pragma omp simd
@@ -140,7 +140,7 @@ class FftSolver final : public StokesSolver {
         differences_(spectra_.blocks()),
         head_values_((grid.owned().size(2) + 1) * kBlockDoubles),
         head_{head_values_.data(), kBlockDoubles, grid.owned().size(2) + 1},
-        zeros_((spectra_.blocks() + 1) * kBlockDoubles) {
+        zeros_(spectra_.blocks() * kBlockDoubles) {
     const Index3& cells = grid.cells();
     for (std::ptrdiff_t mode = 0; mode < spectra_.blocks() * kBlockModes; ++mode) {
       const std::complex<double> x = difference(mode % cells[0], cells[0]);
@@ -168,34 +168,34 @@ class FftSolver final : public StokesSolver {
     const auto block_of = [&modes](std::ptrdiff_t b) {
       return VectorColumns{modes[0].block(b), modes[1].block(b), modes[2].block(b)};
     };
-    const auto measure_inflow = [&](std::ptrdiff_t b, bool fetch) {
+    const auto measure_inflow = [&](std::ptrdiff_t b, Fetch fetch) {
       set_inflow(differences_[b], block_of(b), fetch, head_);
-      pressure_.measure(b, 0, head_, false);
+      pressure_.measure(b, 0, head_, {});
     };
-    const auto project = [&](std::ptrdiff_t b, bool fetch) {
-      pressure_.solve(b, 0, head_, 1, false);
+    const auto project = [&](std::ptrdiff_t b, Fetch fetch) {
+      pressure_.solve(b, 0, head_, 1, {});
       subtract_gradient(differences_[b], head_, block_of(b));
       for (const int a : grid_.axes()) viscous_.measure(b, a, modes[a].block(b), fetch);
     };
     const auto diffuse = [&](std::ptrdiff_t b) {
-      for (const int a : grid_.axes()) viscous_.solve(b, a, modes[a].block(b), scale, true);
+      for (const int a : grid_.axes()) viscous_.solve(b, a, modes[a].block(b), scale, ahead_of(b));
     };
 
     const std::ptrdiff_t blocks = spectra_.blocks();
     if (grid_.comm().size() == 1) {  // with nobody to wait for, a block is finished while in cache
       for (std::ptrdiff_t b = 0; b < blocks; ++b) {
-        measure_inflow(b, false);
+        measure_inflow(b, {});
         pressure_.couple(b);
-        project(b, false);
+        project(b, {});
         viscous_.couple(b);
         diffuse(b);
       }
     } else {
-      for (std::ptrdiff_t b = 0; b < blocks; ++b) measure_inflow(b, true);
+      for (std::ptrdiff_t b = 0; b < blocks; ++b) measure_inflow(b, ahead_of(b));
       pressure_.couple();
       for (std::ptrdiff_t b = 0; b < blocks; ++b) {
-        set_inflow(differences_[b], block_of(b), false, head_);
-        project(b, true);
+        set_inflow(differences_[b], block_of(b), {}, head_);
+        project(b, ahead_of(b));
       }
       viscous_.couple();
       for (std::ptrdiff_t b = 0; b < blocks; ++b) diffuse(b);
@@ -209,17 +209,22 @@ class FftSolver final : public StokesSolver {
     const double scale = -square(grid_.spacing()) / spectra_.gain();
     const VectorColumns modes = begin({&f, 1}, 0, scale);
     for (std::ptrdiff_t b = 0; b < spectra_.blocks(); ++b) {
-      viscous_.measure(b, 0, modes[0].block(b), true);
+      viscous_.measure(b, 0, modes[0].block(b), ahead_of(b));
     }
     viscous_.couple();
     for (std::ptrdiff_t b = 0; b < spectra_.blocks(); ++b) {
-      viscous_.solve(b, 0, modes[0].block(b), scale, true);
+      viscous_.solve(b, 0, modes[0].block(b), scale, ahead_of(b));
     }
     means_.store(modes);
     spectra_.backward({&f, 1});
   }
 
  private:
+  /// Several ranks make three passes with little arithmetic in each, and so wait for memory more.
+  [[nodiscard]] Fetch ahead_of(std::ptrdiff_t block) const {
+    return {block, spectra_.blocks(), grid_.comm().size() == 1 ? 1 : 4};
+  }
+
   /// Transforms the fields, with a row of zeros for any that is absent, and solves for the means.
   VectorColumns begin(std::span<Field> fields, double shift, double scale) {
     VectorColumns modes = spectra_.forward(fields);

@@ -37,7 +37,7 @@ SlabSpectra::SlabSpectra(const Grid& grid)
   if (blocks_ * kBlockDoubles + 2 * kLineDoubles <= grid.stride(2)) return;
   pitch_ = blocks_ * kBlockDoubles + kLineDoubles;
   for (const int axis : grid.axes()) {
-    spill_[axis].resize(grid.owned().size(2) * pitch_ + kBlockDoubles);
+    spill_[axis].resize(grid.owned().size(2) * pitch_);
   }
 }
 
