@@ -89,8 +89,10 @@ double ShapeStep::complete(const SurfaceMotion& motion, DropletState& next) cons
   const Series& rate = motion.shape_rate;
   const int dimension = now_->shape.dimension();
   const double tau = weights_.tau;
+  // A stiff mode lands on its balance wherever it was extrapolated to, but for the error in K. On a
+  // very flat shape K errs so high that a correction is only a small part of what remains.
   const double stiffness_error =
-      std::min(0.25, 0.05 + now_->measures.outer_radius / now_->measures.inner_radius - 1);
+      0.05 + square(now_->measures.outer_radius / now_->measures.inner_radius - 1);
   Series hidden(rate.size());
   Series error(rate.size());
   for (int l = 2; l <= now_->shape.degree(); ++l) {
@@ -105,7 +107,6 @@ double ShapeStep::complete(const SurfaceMotion& motion, DropletState& next) cons
       const double correction =
           tau * (predicted_rate - coasting_rate(mode, term) + damping * surprise);
       next.shape.coefficients()[term] += correction;
-      // A stiff mode lands on its balance wherever it was extrapolated to, but for the error in K.
       error[term] = correction * std::max(damping, stiffness_error);
     }
   }
