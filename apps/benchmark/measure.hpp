@@ -37,7 +37,7 @@ struct StepCost {
   int steps = 0;
   double wall = 0;
   double cpu = 0;
-  double fastest = 0;  ///< wall
+  double fastest = 0;                               ///< wall
   std::array<double, kStageNames.size()> stages{};  ///< wall
 
   /// Takes one step and adds its cost.
