@@ -22,7 +22,7 @@ for solver in fft multigrid; do
     on "$ranks" memory --solver "$solver"
   done
 done
-on 2 speedup
+on 2 speedup --steps 100
 on 1 forces
 on 1 growth
 on 16 scaling

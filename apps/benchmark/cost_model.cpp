@@ -6,6 +6,7 @@
 #include <cmath>
 #include <set>
 
+#include "flow/columns.hpp"
 #include "flow/multigrid.hpp"
 #include "measure.hpp"
 #include "sonodrop/core/error.hpp"
@@ -73,7 +74,10 @@ Traffic flow_traffic(SolverKind solver, int side, int ranks, double iterations) 
   }
   // A spectrum at each end of the slab for the pressure and for each component, there and back.
   const double ends = 2 * 4 * side * (side + 2.0) * sizeof(double);
-  traffic.messages += 4 * (ranks - 1);
+  const std::ptrdiff_t columns = (side * (side / 2 + 1) + kBlockModes - 1) / kBlockModes;
+  const double batches =
+      std::ceil(static_cast<double>(columns) / batch_blocks(columns, side, ranks));
+  traffic.messages += 4 * batches * (ranks - 1);
   traffic.bytes += 2 * ends * (ranks - 1) / ranks;
   traffic.collectives += 1;  // the planes' means
   traffic.collective_bytes += 2.0 * side * sizeof(double);

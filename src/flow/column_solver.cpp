@@ -75,19 +75,10 @@ ColumnSolver::ColumnSolver(const Grid& grid, std::ptrdiff_t blocks, int fields, 
       decay_(blocks),
       peak_(blocks),
       ends_(blocks * fields),
-      share_(grid.comm().share(blocks)) {
-  const int ranks = grid.comm().size();
-  const int block_doubles = fields * 2 * kBlockDoubles;
-  const auto mine = static_cast<int>(share_.end - share_.begin);
-  ring_.resize(static_cast<std::size_t>(ranks) * mine * fields);
-  for (int rank = 0; rank < ranks; ++rank) {
-    end_offsets_.push_back(static_cast<int>(blocks * rank / ranks) * block_doubles);
-    end_counts_.push_back(static_cast<int>(blocks * (rank + 1) / ranks) * block_doubles -
-                          end_offsets_.back());
-    ring_offsets_.push_back(rank * mine * block_doubles);
-    ring_counts_.push_back(mine * block_doubles);
-  }
-}
+      end_counts_(grid.comm().size()),
+      end_offsets_(end_counts_),
+      ring_counts_(end_counts_),
+      ring_offsets_(end_counts_) {}
 
 void ColumnSolver::set_coefficients(std::span<const double> offsets, double shift) {
   for (std::size_t mode = 0; mode < offsets.size(); ++mode) {
@@ -149,20 +140,35 @@ void ColumnSolver::go_round(std::ptrdiff_t block, Ends* ends, std::ptrdiff_t str
   }
 }
 
-void ColumnSolver::couple(std::ptrdiff_t block) { go_round(block, &ends_[block * fields_], 0); }
-
-void ColumnSolver::couple() {
-  MPI_Comm comm = grid_.comm().handle();
-  check_mpi(
-      MPI_Alltoallv(ends_.data(), end_counts_.data(), end_offsets_.data(), MPI_DOUBLE, ring_.data(),
-                    ring_counts_.data(), ring_offsets_.data(), MPI_DOUBLE, comm),
-      "MPI_Alltoallv");
-  const auto mine = static_cast<std::ptrdiff_t>(share_.end - share_.begin);
-  for (std::ptrdiff_t i = 0; i < mine; ++i) {
-    go_round(static_cast<std::ptrdiff_t>(share_.begin) + i, &ring_[i * fields_], mine * fields_);
+void ColumnSolver::couple(std::ptrdiff_t first, std::ptrdiff_t count) {
+  const int ranks = grid_.comm().size();
+  Ends* const ends = &ends_[first * fields_];
+  if (ranks == 1) {
+    for (std::ptrdiff_t i = 0; i < count; ++i) go_round(first + i, ends + i * fields_, 0);
+    return;
   }
-  check_mpi(MPI_Alltoallv(ring_.data(), ring_counts_.data(), ring_offsets_.data(), MPI_DOUBLE,
-                          ends_.data(), end_counts_.data(), end_offsets_.data(), MPI_DOUBLE, comm),
+  const Communicator::Range share = grid_.comm().share(count);
+  const auto mine = static_cast<int>(share.end - share.begin);
+  const int block_doubles = fields_ * 2 * kBlockDoubles;
+  ring_.resize(std::max(ring_.size(), static_cast<std::size_t>(ranks) * mine * fields_));
+  for (int rank = 0; rank < ranks; ++rank) {
+    end_offsets_[rank] = static_cast<int>(count * rank / ranks) * block_doubles;
+    end_counts_[rank] =
+        static_cast<int>(count * (rank + 1) / ranks) * block_doubles - end_offsets_[rank];
+    ring_offsets_[rank] = rank * mine * block_doubles;
+    ring_counts_[rank] = mine * block_doubles;
+  }
+
+  MPI_Comm comm = grid_.comm().handle();
+  check_mpi(MPI_Alltoallv(ends, end_counts_.data(), end_offsets_.data(), MPI_DOUBLE, ring_.data(),
+                          ring_counts_.data(), ring_offsets_.data(), MPI_DOUBLE, comm),
+            "MPI_Alltoallv");
+  for (std::ptrdiff_t i = 0; i < mine; ++i) {
+    go_round(first + static_cast<std::ptrdiff_t>(share.begin) + i, &ring_[i * fields_],
+             mine * fields_);
+  }
+  check_mpi(MPI_Alltoallv(ring_.data(), ring_counts_.data(), ring_offsets_.data(), MPI_DOUBLE, ends,
+                          end_counts_.data(), end_offsets_.data(), MPI_DOUBLE, comm),
             "MPI_Alltoallv");
 }
 

@@ -30,10 +30,8 @@ class ColumnSolver {
   /// Replaces g by `scale` times x.
   void solve(std::ptrdiff_t block, int field, const Columns& g, double scale, Fetch fetch) const;
 
-  /// Collective. Turns what each slab sends out into what reaches it, for all blocks.
-  void couple();
-  /// The same for one block, if there is only one rank.
-  void couple(std::ptrdiff_t block);
+  /// Collective. Turns what each slab sends out into what reaches it, for `count` blocks.
+  void couple(std::ptrdiff_t first, std::ptrdiff_t count);
 
   /// At the first row of a slab and at its last.
   struct Ends {
@@ -53,7 +51,6 @@ class ColumnSolver {
   std::vector<Ends> ends_;       ///< by block and field
 
   // The ranks share out the blocks to couple them.
-  Communicator::Range share_;
   std::vector<Ends> ring_;  ///< by slab, block of the share and field
   std::vector<int> end_counts_, end_offsets_, ring_counts_, ring_offsets_;
 };

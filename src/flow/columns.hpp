@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 
@@ -13,6 +14,16 @@ inline constexpr int kBlockDoubles = 2 * kBlockModes;
 
 /// One complex number for each mode of a block.
 using BlockRow = std::array<double, kBlockDoubles>;
+
+/// How many blocks go through the whole solve together. Few enough stay in cache meanwhile, but
+/// each batch costs four all-to-all exchanges, so many ranks take few batches.
+inline std::ptrdiff_t batch_blocks(std::ptrdiff_t blocks, int planes, int ranks) {
+  if (ranks == 1) return 1;
+  constexpr std::ptrdiff_t kCacheDoubles = 192'000;  // for the pressure and three components
+  const std::ptrdiff_t in_cache = kCacheDoubles * ranks / (4L * planes * kBlockDoubles);
+  const std::ptrdiff_t most_batches = std::max(1, 256 / ranks / ranks);
+  return std::min(blocks, std::max(in_cache, (blocks + most_batches - 1) / most_batches));
+}
 
 /// A block of columns, as rows that ascend along z.
 struct Columns {

@@ -138,8 +138,8 @@ class FftSolver final : public StokesSolver {
         pressure_(grid, spectra_.blocks(), 1, true),
         viscous_(grid, spectra_.blocks(), 3, false),
         differences_(spectra_.blocks()),
-        head_values_((grid.owned().size(2) + 1) * kBlockDoubles),
-        head_{head_values_.data(), kBlockDoubles, grid.owned().size(2) + 1},
+        batch_(batch_blocks(spectra_.blocks(), grid.cells()[2], grid.comm().size())),
+        heads_(batch_ * (grid.owned().size(2) + 1) * kBlockDoubles),
         zeros_(spectra_.blocks() * kBlockDoubles) {
     const Index3& cells = grid.cells();
     for (std::ptrdiff_t mode = 0; mode < spectra_.blocks() * kBlockModes; ++mode) {
@@ -168,37 +168,27 @@ class FftSolver final : public StokesSolver {
     const auto block_of = [&modes](std::ptrdiff_t b) {
       return VectorColumns{modes[0].block(b), modes[1].block(b), modes[2].block(b)};
     };
-    const auto measure_inflow = [&](std::ptrdiff_t b, Fetch fetch) {
-      set_inflow(differences_[b], block_of(b), fetch, head_);
-      pressure_.measure(b, 0, head_, {});
-    };
-    const auto project = [&](std::ptrdiff_t b, Fetch fetch) {
-      pressure_.solve(b, 0, head_, 1, {});
-      subtract_gradient(differences_[b], head_, block_of(b));
-      for (const int a : grid_.axes()) viscous_.measure(b, a, modes[a].block(b), fetch);
-    };
-    const auto diffuse = [&](std::ptrdiff_t b) {
-      for (const int a : grid_.axes()) viscous_.solve(b, a, modes[a].block(b), scale, ahead_of(b));
-    };
-
-    const std::ptrdiff_t blocks = spectra_.blocks();
-    if (grid_.comm().size() == 1) {  // with nobody to wait for, a block is finished while in cache
-      for (std::ptrdiff_t b = 0; b < blocks; ++b) {
-        measure_inflow(b, {});
-        pressure_.couple(b);
-        project(b, {});
-        viscous_.couple(b);
-        diffuse(b);
+    const int rows = grid_.owned().size(2) + 1;
+    for (std::ptrdiff_t first = 0; first < spectra_.blocks(); first += batch_) {
+      const std::ptrdiff_t end = std::min(first + batch_, spectra_.blocks());
+      const auto head_of = [&](std::ptrdiff_t b) {
+        return Columns{&heads_[(b - first) * rows * kBlockDoubles], kBlockDoubles, rows};
+      };
+      for (std::ptrdiff_t b = first; b < end; ++b) {
+        set_inflow(differences_[b], block_of(b), batch_ > 1 ? ahead_of(b) : Fetch{}, head_of(b));
+        pressure_.measure(b, 0, head_of(b), {});
       }
-    } else {
-      for (std::ptrdiff_t b = 0; b < blocks; ++b) measure_inflow(b, ahead_of(b));
-      pressure_.couple();
-      for (std::ptrdiff_t b = 0; b < blocks; ++b) {
-        set_inflow(differences_[b], block_of(b), {}, head_);
-        project(b, ahead_of(b));
+      pressure_.couple(first, end - first);
+      for (std::ptrdiff_t b = first; b < end; ++b) {
+        pressure_.solve(b, 0, head_of(b), 1, {});
+        subtract_gradient(differences_[b], head_of(b), block_of(b));
+        for (const int a : grid_.axes()) viscous_.measure(b, a, modes[a].block(b), {});
       }
-      viscous_.couple();
-      for (std::ptrdiff_t b = 0; b < blocks; ++b) diffuse(b);
+      viscous_.couple(first, end - first);
+      for (std::ptrdiff_t b = first; b < end; ++b) {
+        const Fetch fetch = batch_ == 1 ? ahead_of(b) : Fetch{};
+        for (const int a : grid_.axes()) viscous_.solve(b, a, modes[a].block(b), scale, fetch);
+      }
     }
     means_.store(modes);
     spectra_.backward(f);
@@ -211,7 +201,7 @@ class FftSolver final : public StokesSolver {
     for (std::ptrdiff_t b = 0; b < spectra_.blocks(); ++b) {
       viscous_.measure(b, 0, modes[0].block(b), ahead_of(b));
     }
-    viscous_.couple();
+    viscous_.couple(0, spectra_.blocks());
     for (std::ptrdiff_t b = 0; b < spectra_.blocks(); ++b) {
       viscous_.solve(b, 0, modes[0].block(b), scale, ahead_of(b));
     }
@@ -220,7 +210,7 @@ class FftSolver final : public StokesSolver {
   }
 
  private:
-  /// Several ranks make three passes with little arithmetic in each, and so wait for memory more.
+  /// A batch's first pass has little arithmetic to hide the wait for memory, so it looks further.
   [[nodiscard]] Fetch ahead_of(std::ptrdiff_t block) const {
     return {block, spectra_.blocks(), grid_.comm().size() == 1 ? 1 : 4};
   }
@@ -245,8 +235,8 @@ class FftSolver final : public StokesSolver {
   ColumnSolver viscous_;
   std::vector<Differences> differences_;  ///< by block
   std::vector<double> eigenvalues_;       ///< |d|^2 along x and y together, by mode
-  AlignedDoubles head_values_;
-  Columns head_;  ///< q for one block
+  std::ptrdiff_t batch_;
+  AlignedDoubles heads_;  ///< q for one batch of blocks
   AlignedDoubles zeros_;
 };
 

@@ -103,8 +103,9 @@ double film_slope(double opening) { return 2 * (1 - opening) / cube(std::max(ope
 /// The same contact a step before. A new one bore no force, and had the same gap.
 Contact earlier_self(const Contact& contact, std::span<const Contact> earlier) {
   const auto pair_of = [](const Contact& c) { return std::pair(c.first, c.second); };
-  for (const Contact& before : std::ranges::equal_range(earlier, pair_of(contact), {}, pair_of)) {
-    if (dot(before.direction, contact.direction) > 0.5) return before;  // the same image
+  auto before = std::ranges::lower_bound(earlier, pair_of(contact), {}, pair_of);
+  for (; before != earlier.end() && pair_of(*before) == pair_of(contact); ++before) {
+    if (dot(before->direction, contact.direction) > 0.5) return *before;  // the same image
   }
   Contact unloaded = contact;
   unloaded.force = 0;

@@ -243,6 +243,7 @@ TEST(Group, ReuseKeepsTheTinyForceOfATravellingWave) {
   sound.waves[0].kind = WaveKind::travelling;
   for (const int count : {1, 2}) {
     std::vector<Scatterer> droplets;
+    droplets.reserve(count);
     for (int i = 0; i < count; ++i) {
       droplets.push_back({{5.0 * i, 0, 0.1}, Shape::spheroid(1e-3, 1.1), kOil});
     }
