@@ -164,6 +164,19 @@ void doubt_sound(const Case& setup, const Trap& trap, const Droplet& droplet,
   }
 }
 
+void doubt_ranks(const Case& setup, int ranks, Doubts& doubts) {
+  const Domain& domain = setup.domain;
+  if (setup.flow.solver != SolverKind::automatic || !fft_is_built() ||
+      resolve_solver(SolverKind::automatic, domain.cells, domain.dimension, ranks) ==
+          SolverKind::fft) {
+    return;
+  }
+  doubts.try_emplace(
+      "ranks", fmt::format("the fft solver can use at most {} ranks on this grid, so {} ranks "
+                           "take multigrid, which is usually slower than fft on fewer",
+                           domain.cells[2] / 2, ranks));
+}
+
 void doubt_model(const Case& setup, Doubts& doubts) {
   if (!setup.sound) return;
   if (setup.domain.dimension == 2) {
@@ -205,6 +218,7 @@ Advice advise(const Case& setup, int ranks) {
     if (setup.sound) doubt_sound(setup, trap, droplet, advice.predictions.back(), name, doubts);
   }
   doubt_model(setup, doubts);
+  doubt_ranks(setup, ranks, doubts);
   for (auto& [kind, text] : doubts) advice.warnings.push_back(std::move(text));
 
   const std::vector<std::size_t> shown = representatives(setup.droplets);

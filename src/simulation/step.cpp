@@ -317,6 +317,13 @@ void Simulation::Implementation::commit(Trial& trial, double stop) {
 void Simulation::Implementation::raise_doubts(const Trial& trial) {
   const double time = control_.time();
   for (std::size_t i = 0; i < droplets_.size(); ++i) {
+    if (droplets_[i].measures.outer_radius > 3 * droplets_[i].measures.inner_radius) {
+      warn_once(
+          "flat",
+          fmt::format("at t = {:.3g} s, droplet {} is so far from round that long steps "
+                      "lag its shape; repeat with a smaller time.tolerance to see by how much",
+                      time, i));
+    }
     const double tail = series_tail(droplets_[i].shape);
     if (tail < 5e-3) continue;
     warn_once("shape", fmt::format("at t = {:.3g} s, the grid resolves the shape of droplet {} "

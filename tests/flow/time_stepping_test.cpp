@@ -1,5 +1,6 @@
 #include <gtest/gtest.h>
 
+#include <iostream>
 #include <numbers>
 
 #include "flow_support.hpp"
@@ -78,6 +79,8 @@ double error_of(const Flow& flow, const std::function<Vec3(const Vec3&)>& exact)
 }
 
 void expect_second_order(double coarse, double fine) {
+  if (Communicator::world().is_root())
+    std::cout << "    order: " << std::log2(coarse / fine) << '\n';
   EXPECT_NEAR(std::log2(coarse / fine), 2, 0.15) << coarse << " then " << fine;
 }
 

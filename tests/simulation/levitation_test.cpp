@@ -5,6 +5,7 @@
 
 #include "cases.hpp"
 #include "sonodrop/core/error.hpp"
+#include "sonodrop/flow/planning.hpp"
 #include "sonodrop/simulation/advice.hpp"
 #include "support/table.hpp"
 
@@ -206,6 +207,8 @@ TEST(Advice, WarnsWhereTheModelDoesNotApply) {
   EXPECT_TRUE(warns(levitated_droplet(64, 2), "qualitative"));
   EXPECT_TRUE(warns(drop_in_air(4000), "motion is not"));
   EXPECT_FALSE(warns(drop_in_air(4500), "too hard"));
+  EXPECT_EQ(advise(levitated_droplet(), 32).warnings.size(), 0);
+  EXPECT_EQ(advise(levitated_droplet(), 64).warnings.size(), fft_is_built() ? 1 : 0);
   Case large = silent_droplet();
   large.droplets[0].radius = 200e-6;
   large.domain = box(1600e-6, 64);
