@@ -9,6 +9,10 @@
 #include "sonodrop/core/petsc.hpp"
 #include "sonodrop/flow/diagnostics.hpp"
 
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/lsan_interface.h>
+#endif
+
 namespace sonodrop::testing {
 namespace {
 
@@ -243,6 +247,9 @@ TEST(Multigrid, TakesPetscOptions) {
     const Option option("-pc_type", type);
     EXPECT_THROW(iterations_for_noise(cells), InputError) << type;
   }
+#ifdef __SANITIZE_ADDRESS__
+  const __lsan::ScopedDisabler unchecked;  // PETSc leaks a string when it refuses a type
+#endif
   const Option option("-ksp_type", "no-such-method");
   EXPECT_THROW(iterations_for_noise(cells), InputError);
 }
