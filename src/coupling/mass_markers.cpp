@@ -16,10 +16,6 @@ using std::numbers::pi;
 using Pair = MassMarkers::Pair;
 using Row = std::array<double, MassMarkers::kRowWidth>;
 
-Vec3 blend(const std::array<double, 2>& weights, const std::array<Vec3, 2>& values) {
-  return weights[0] * values[0] + weights[1] * values[1];
-}
-
 std::size_t host_of(const Pair& pair) { return static_cast<std::size_t>(pair.host); }
 
 void put_in_order(std::vector<Pair>& pairs) {

@@ -3,6 +3,7 @@ sonodrop_layer(simulation
     advice.cpp
     centre_step.cpp
     contact.cpp
+    doubts.cpp
     engine.cpp
     interface_load.cpp
     mobility.cpp

@@ -22,7 +22,8 @@
 namespace sonodrop {
 
 /// The state of a run, and the parts that advance it.
-/// engine.cpp sets it up and stores it, step.cpp advances it, and observe.cpp reports on it.
+/// engine.cpp sets it up and stores it, step.cpp advances it, doubts.cpp judges where it has got
+/// to, and observe.cpp reports on it.
 class Simulation::Implementation {
  public:
   Implementation(Case setup, Communicator comm);
@@ -54,12 +55,15 @@ class Simulation::Implementation {
     ContactMode contact_mode = ContactMode::none;
     std::vector<ShapeStep> shape_steps;
     std::vector<SurfaceMotion> motion;
-    double error = 0;   ///< in units of the tolerance
-    std::string fault;  ///< why the step cannot stand, whatever its error
+    double error = 0;           ///< in units of the tolerance
+    std::string fault;          ///< why the step cannot stand, whatever its error
+    bool is_collision = false;  ///< that fault is a gap that closes too fast
   };
 
   [[nodiscard]] double next_length() const;
   [[nodiscard]] double contact_time() const;
+  [[nodiscard]] double crowd_limit() const;
+  void give_way(double length, const std::string& cause);
   void attempt(Trial& trial);
   void extrapolate(Trial& trial) const;
   void find_contacts(Trial& trial) const;
@@ -74,7 +78,7 @@ class Simulation::Implementation {
   void move_surfaces(Trial& trial);
   void refuse_lost_droplets(const Trial& trial) const;
   void commit(Trial& trial, double stop);
-  void raise_doubts(const Trial& trial);
+  void raise_doubts();
 
   void apply_body_forces(std::span<DropletState> droplets, std::span<const Contact> contacts) const;
   void lay_surface_markers(const PlacedGrid& placed, std::span<const DropletState> droplets);

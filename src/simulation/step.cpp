@@ -17,10 +17,6 @@
 namespace sonodrop {
 namespace {
 
-Vec3 blend(const std::array<double, 2>& weights, const std::array<Vec3, 2>& values) {
-  return values[0] + weights[1] * (values[1] - values[0]);  // the weights add up to 1
-}
-
 /// The BDF2 derivative of a position that arrives at `next`.
 Vec3 rate_towards(const Vec3& next, const std::array<Vec3, 2>& past, const StepWeights& weights) {
   return (next - blend(weights.history, past)) / weights.tau;
@@ -40,10 +36,15 @@ std::string too_hard(const Case& setup, std::size_t index, const DropletState& d
 
 void Simulation::Implementation::step(double stop) {
   if (!(stop > control_.time())) throw std::invalid_argument("a step's stop must lie ahead");
+  if (const double limit = crowd_limit(); limit < control_.wanted()) {
+    give_way(limit, "the droplets move too fast against each other");
+  }
   for (;;) {
     Trial trial(control_.plan(next_length(), stop));
     attempt(trial);
-    if (!trial.fault.empty()) {
+    if (trial.is_collision) {
+      give_way(trial.weights.dt / 2, trial.fault);
+    } else if (!trial.fault.empty()) {
       control_.reject(trial.weights, std::max(trial.error, 4.0), trial.fault);
     } else if (!control_.passes(trial.error)) {
       control_.reject(trial.weights, trial.error, "its error estimate will not fall");
@@ -73,24 +74,38 @@ double Simulation::Implementation::contact_time() const {
 }
 
 double Simulation::Implementation::next_length() const {
-  double length = control_.wanted();
-  if (!control_.is_adaptive()) return length;
-  length = std::min(length, advective_limit(setup_, peak_speed_, grid_speed_));
+  if (!control_.is_adaptive()) return control_.wanted();
+  const double length =
+      std::min(control_.wanted(), advective_limit(setup_, peak_speed_, grid_speed_));
+  return masses_ ? springs_.allowed_step(length) : length;
+}
 
-  // No droplet may jump through another, and only a cluster that has all but stopped may outstep
-  // its contacts. Their common motion is harmless.
+// No droplet may jump through another, and only a cluster that has all but stopped may outstep its
+// contacts. Their common motion is harmless.
+double Simulation::Implementation::crowd_limit() const {
   const double contact_step = contact_time();
   Vec3 common;
   for (const DropletState& droplet : droplets_) common += droplet.velocity;
   common = common / static_cast<double>(droplets_.size());
+  double limit = std::numeric_limits<double>::infinity();
   for (const DropletState& droplet : droplets_) {
     const double speed = norm(droplet.velocity - common);
+    if (speed == 0) continue;
     const double reach = droplet.measures.inner_radius / 4;
-    if (speed * length > reach) length = reach / speed;
-    if (length > contact_step && speed * contact_step > 0.1 * setup_.time.tolerance * reach)
-      length = contact_step;
+    limit = std::min(limit, reach / speed);
+    if (speed * contact_step > 0.1 * setup_.time.tolerance * reach)
+      limit = std::min(limit, contact_step);
   }
-  return masses_ ? springs_.allowed_step(length) : length;
+  return limit;
+}
+
+void Simulation::Implementation::give_way(double length, const std::string& cause) {
+  control_.give_way(length, cause);
+  if (control_.is_adaptive()) return;
+  warn_once(
+      "crowd",
+      fmt::format("at t = {:.3g} s, {} for the fixed time.step, so it is shortened while they do",
+                  control_.time(), cause));
 }
 
 void Simulation::Implementation::extrapolate(Trial& trial) const {
@@ -120,11 +135,12 @@ void Simulation::Implementation::find_contacts(Trial& trial) const {
 
 void Simulation::Implementation::check_gaps(Trial& trial, std::span<const Contact> contacts) const {
   // The repulsion is steep, so an accurate step lets no gap shrink by much.
-  const double least = control_.is_adaptive() ? tightest_opening(contacts_) / 2 : 0;
+  const double least = tightest_opening(contacts_) / (control_.is_adaptive() ? 2 : 3);
   for (const Contact& contact : contacts) {
     if (contact.opening > least) continue;
+    trial.is_collision = true;
     trial.fault =
-        fmt::format("droplets {} and {} run into each other", contact.first, contact.second);
+        fmt::format("droplets {} and {} close in too fast", contact.first, contact.second);
   }
 }
 
@@ -276,20 +292,6 @@ void Simulation::Implementation::move_surfaces(Trial& trial) {
   }
 }
 
-void Simulation::Implementation::refuse_lost_droplets(const Trial& trial) const {
-  for (std::size_t i = 0; i < droplets_.size(); ++i) {
-    const Droplet& droplet = setup_.droplets[i];
-    const Vec3& centre = trial.droplets[i].centre[0];
-    if (!trap_.has_lost(droplet, centre)) continue;
-    const double drop = droplet.position.z - centre.z;
-    throw RunError(fmt::format(
-        "at t = {:.6g} s, droplet {} is not held by its trap: it has {} {:.3g} m, which is {:.2g} "
-        "wavelengths. The trap is too weak for its {}: raise the amplitude",
-        control_.time(), i, drop > 0 ? "fallen" : "risen", std::abs(drop),
-        std::abs(drop) / trap_.wavelength(), drop > 0 ? "weight" : "buoyancy"));
-  }
-}
-
 void Simulation::Implementation::commit(Trial& trial, double stop) {
   const auto timer = clock_.measure(Stage::update);
   refuse_lost_droplets(trial);
@@ -311,45 +313,7 @@ void Simulation::Implementation::commit(Trial& trial, double stop) {
   grid_speed_ = norm(trial.grid_velocity);
   contacts_ = trial.contacts;
   control_.accept(trial.weights, trial.error, stop);
-  raise_doubts(trial);
-}
-
-void Simulation::Implementation::raise_doubts(const Trial& trial) {
-  const double time = control_.time();
-  for (std::size_t i = 0; i < droplets_.size(); ++i) {
-    if (droplets_[i].measures.outer_radius > 3 * droplets_[i].measures.inner_radius) {
-      warn_once(
-          "flat",
-          fmt::format("at t = {:.3g} s, droplet {} is so far from round that long steps "
-                      "lag its shape; repeat with a smaller time.tolerance to see by how much",
-                      time, i));
-    }
-    const double tail = series_tail(droplets_[i].shape);
-    if (tail < 5e-3) continue;
-    warn_once("shape", fmt::format("at t = {:.3g} s, the grid resolves the shape of droplet {} "
-                                   "only to about {:.1f}% of its radius; refine it to do better",
-                                   time, i, 100 * tail));
-  }
-  for (const Contact& contact : trial.contacts) {
-    if (!contact.is_periodic || !setup_.sound) continue;
-    warn_once("image", fmt::format("at t = {:.3g} s, droplets {} and {} touch through a face of "
-                                   "the periodic box. The sound is not periodic, so to it they are "
-                                   "far apart; enlarge the box",
-                                   time, contact.first, contact.second));
-  }
-  const double cell_reynolds =
-      peak_speed_ * setup_.domain.spacing * setup_.medium.fluid.density / setup_.medium.viscosity;
-  if (cell_reynolds > 10) {
-    warn_once("reynolds", fmt::format("at t = {:.3g} s, the Reynolds number of a cell exceeds 10, "
-                                      "so the grid misses the boundary layers; refine it",
-                                      time));
-  }
-  if (!control_.is_adaptive() &&
-      trial.weights.dt > 3 * advective_limit(setup_, peak_speed_, grid_speed_)) {
-    warn_once("advection", fmt::format("at t = {:.3g} s, the fixed time.step is too long for the "
-                                       "flow's inertia; shorten it or leave it out",
-                                       time));
-  }
+  raise_doubts();
 }
 
 }  // namespace sonodrop

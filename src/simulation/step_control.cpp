@@ -32,6 +32,11 @@ double slack(double length, double stop) { return 1e-9 * length + 1e-12 * std::a
 StepControl::StepControl(const TimeOptions& options, double first_step)
     : options_(options), first_step_(first_step), proposal_(first_step) {}
 
+double StepControl::wanted() const {
+  if (!options_.step) return proposal_;
+  return shortened_ > 0 ? std::min(shortened_, *options_.step) : *options_.step;
+}
+
 StepWeights StepControl::plan(double length, double stop) const {
   const double remaining = stop - time_;
   // Two even steps reach the stop, not a full one and a sliver. A fixed step yields less readily.
@@ -54,6 +59,7 @@ void StepControl::accept(const StepWeights& weights, double error, double stop) 
   time_ = has_arrived ? stop : time_ + weights.dt;
   last_step_ = weights.dt;
   proposal_ = weights.dt * (smooth_steps_ < kEulerSteps ? 1 : length_factor(error));
+  shortened_ = 1.25 * shortened_ < options_.step.value_or(0) ? 1.25 * shortened_ : 0;
   ++steps_;
   ++smooth_steps_;
 }
@@ -65,10 +71,18 @@ void StepControl::reject(const StepWeights& weights, double error, const std::st
         time_, cause));
   }
   proposal_ = weights.dt * std::min(length_factor(error), 0.7);
-  if (proposal_ < std::max(1e-4 * first_step_, 1e-14 * time_)) {
-    throw RunError(fmt::format("at t = {:.6g} s, the step has collapsed to {:.3g} s because {}",
-                               time_, proposal_, cause));
-  }
+  require_progress(proposal_, cause);
+}
+
+void StepControl::give_way(double length, const std::string& cause) {
+  (is_adaptive() ? proposal_ : shortened_) = length;
+  require_progress(length, cause);
+}
+
+void StepControl::require_progress(double length, const std::string& cause) const {
+  if (length >= std::max(1e-4 * first_step_, 1e-14 * time_)) return;
+  throw RunError(fmt::format("at t = {:.6g} s, the step has collapsed to {:.3g} s because {}",
+                             time_, length, cause));
 }
 
 void StepControl::begin_anew() {

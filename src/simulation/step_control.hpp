@@ -22,8 +22,8 @@ class StepControl {
   [[nodiscard]] double last_step() const { return last_step_; }
   [[nodiscard]] bool is_adaptive() const { return !options_.step; }
 
-  /// The next step as accuracy alone would have it.
-  [[nodiscard]] double wanted() const { return options_.step.value_or(proposal_); }
+  /// The next step as accuracy alone, or the case, would have it.
+  [[nodiscard]] double wanted() const;
 
   /// The weights of a step of about `length` that ends no later than `stop`.
   [[nodiscard]] StepWeights plan(double length, double stop) const;
@@ -36,18 +36,24 @@ class StepControl {
   /// Shortens the next try. Throws RunError, with the cause, if the step is fixed or has collapsed.
   void reject(const StepWeights& weights, double error, const std::string& cause);
 
+  /// Holds the next step to `length`. Even a fixed step gives way, and then grows back.
+  void give_way(double length, const std::string& cause);
+
   /// Forgets the history, as after a jump in the load.
   void begin_anew();
 
-  void visit(auto& io) { io(time_, steps_, last_step_, proposal_, smooth_steps_); }
+  void visit(auto& io) { io(time_, steps_, last_step_, proposal_, shortened_, smooth_steps_); }
 
  private:
+  void require_progress(double length, const std::string& cause) const;
+
   TimeOptions options_;
   double first_step_;
   double time_ = 0;
   std::int64_t steps_ = 0;
   double last_step_ = 0;
   double proposal_;
+  double shortened_ = 0;           ///< takes the place of a fixed step while it is positive
   std::int64_t smooth_steps_ = 0;  ///< since the load last jumped
 };
 

@@ -45,6 +45,20 @@ TEST(Pair, OfSoftDropletsComesToRestToo) {
   EXPECT_LT(report("steps", static_cast<double>(run(setup).steps())), 600);
 }
 
+TEST(Pair, CannotBeDrivenTogetherByALongFixedStep) {
+  Case setup = pair(8e-6, 20e-6, 30);
+  setup.time.step = 1e-2;
+  setup.time.end = 0.5;
+  double gap = 0;
+  Simulation simulation = run(setup, Communicator::world(), [&](Simulation& now) {
+    gap = now.droplets()[1].position.x - now.droplets()[0].position.x - 4e-6;
+    EXPECT_GT(gap, 0);
+  });
+  EXPECT_NEAR(gap, 0.25e-6, 0.05e-6);
+  EXPECT_EQ(simulation.take_warnings().size(), 1);
+  EXPECT_LT(simulation.steps(), 300);
+}
+
 TEST(Pair, RepelsThroughAPeriodicFace) {
   Case setup = pair(11.9e-6, 16e-6, 32);
   setup.sound.reset();

@@ -2,6 +2,8 @@
 
 #include <array>
 
+#include "sonodrop/core/vec3.hpp"
+
 namespace sonodrop {
 
 /// One step of variable-step BDF2 for dy/dt = f, from y0 (now) and y1 (one step earlier):
@@ -25,5 +27,11 @@ struct StepWeights {
   std::array<double, 2> history{};
   std::array<double, 2> extrapolation{};
 };
+
+/// Applies the history or extrapolation weights to y0 and y1. They add up to 1, and this form keeps
+/// a constant exact.
+constexpr Vec3 blend(const std::array<double, 2>& weights, const std::array<Vec3, 2>& values) {
+  return values[0] + weights[1] * (values[1] - values[0]);
+}
 
 }  // namespace sonodrop
