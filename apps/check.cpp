@@ -36,8 +36,8 @@ void print_figures(const std::vector<Figure>& figures) {
 }
 
 std::string describe(const Prediction& prediction) {
-  std::string text =
-      prediction.height ? "height " + friendly(*prediction.height, "m", 5) : "no resting height";
+  std::string text = prediction.height ? "height " + friendly(*prediction.height, "m", 5)
+                                       : "no resting height straight above or below its start";
   if (prediction.x2) text += ", deformation x2/R " + friendly(*prediction.x2, "");
   return text;
 }

@@ -93,7 +93,7 @@ def test_check_warns_once_and_stays_short(sonodrop, small_case):
                       "--set", "domain={size=[120 um,120 um,12 um], cells=[160,160,16]}",
                       "--set", "droplet.0.lattice={count=[20,20,1], spacing=6 um}", ranks=2)
     assert result.stdout.count("400 droplets") == 1
-    assert "droplets 0 to 399: no resting height" in result.stdout
+    assert "droplets 0 to 399: no resting height straight above or below its start" in result.stdout
     assert "warning: " in result.stderr
     assert len((result.stdout + result.stderr).splitlines()) < 40
 
