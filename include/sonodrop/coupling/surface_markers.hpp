@@ -44,8 +44,6 @@ class SurfaceMarkers {
   /// Collective. Projects the markers' normal velocity on the harmonics of each shape.
   [[nodiscard]] std::vector<SurfaceMotion> motion(const Grid& grid, const VectorField& velocity);
 
-  [[nodiscard]] std::size_t local_count() const { return markers_.size(); }
-
  private:
   struct Marker {
     std::size_t node;
