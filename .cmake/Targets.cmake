@@ -25,7 +25,8 @@ function(sonodrop_layer name)
                         POSITION_INDEPENDENT_CODE ON)
   target_include_directories(sonodrop_${name} PUBLIC
                              $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
-                             $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+                             $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
+                             PRIVATE ${PROJECT_SOURCE_DIR}/src)
   target_compile_options(sonodrop_${name} PRIVATE -fno-semantic-interposition)
   # Users of an installed library need not have the header-only ones that it was built with.
   list(TRANSFORM ARG_PRIVATE REPLACE "^(Boost|Eigen3|nlohmann_json)::.*" "$<BUILD_INTERFACE:\\0>")

@@ -2,7 +2,110 @@
 
 #include <cmath>
 
+#include "core/wide_vectors.hpp"
+
 namespace sonodrop {
+namespace {
+
+using detail::Stencil;
+using Weights = std::array<double, 4>;
+
+Stencil::Leading leading_weights(double fraction) {
+  const Weights weights = peskin_weights(fraction);
+  return {weights[0], weights[1]};
+}
+
+[[gnu::always_inline]] inline Weights along(const Stencil& stencil, int axis, int component) {
+  const auto [first, second] = axis == component ? stencil.face[axis] : stencil.centre[axis];
+  return {first, second, 0.5 - first, 0.5 - second};
+}
+
+/// The rows of nodes under a kernel that is `Rows` wide along y: 4, or 1 in the plane.
+template <int Rows>
+struct Footprint {
+  std::ptrdiff_t row_stride;
+  std::ptrdiff_t plane_stride;
+
+  [[nodiscard]] std::ptrdiff_t row(int j, int k) const { return j * row_stride + k * plane_stride; }
+
+  /// The processor cannot foresee a walk over a surface, and would spend most of it waiting for
+  /// memory. So this asks for the nodes of a later marker, and for stencils beyond that.
+  [[gnu::always_inline]] void fetch_ahead(std::span<const Stencil> stencils, std::size_t marker,
+                                          const VectorField& field) const {
+    constexpr std::size_t kLead = 16;  // markers
+    if (marker + 3 * kLead >= stencils.size()) return;
+    __builtin_prefetch(&stencils[marker + 3 * kLead].face);
+    __builtin_prefetch(&stencils[marker + 3 * kLead].centre[1]);
+    // Neighbours share most of their nodes, so each marker serves only one component.
+    const std::size_t component = marker % 3;
+    if (field[component].empty()) return;
+    const double* first = field[component].data() + stencils[marker + kLead].first[component];
+    for (int k = 0; k < 4; ++k) {
+      for (int j = 0; j < Rows; ++j) __builtin_prefetch(first + row(j, k) + 1);
+    }
+  }
+};
+
+template <int Rows>
+SONODROP_WIDE_VECTORS void spread_rows(const Grid& grid, std::span<const Stencil> stencils,
+                                       std::span<const Vec3> forces, VectorField& density) {
+  const double per_volume = std::pow(grid.spacing(), -grid.dimension());
+  const Footprint<Rows> footprint{grid.stride(1), grid.stride(2)};
+  for (std::size_t marker = 0; marker < stencils.size(); ++marker) {
+    footprint.fetch_ahead(stencils, marker, density);
+    const Stencil& stencil = stencils[marker];
+#pragma GCC unroll 3
+    for (int component = 0; component < 3; component += Rows == 1 ? 2 : 1) {
+      const Weights x = along(stencil, 0, component);
+      const Weights y = along(stencil, 1, component);
+      const Weights z = along(stencil, 2, component);
+      const double strength = forces[marker][component] * per_volume;
+      double* const first = density[component].data() + stencil.first[component];
+      for (int k = 0; k < 4; ++k) {
+        Weights plane;
+        for (int i = 0; i < 4; ++i) plane[i] = strength * x[i] * z[k];
+        for (int j = 0; j < Rows; ++j) {
+          double* const row = first + footprint.row(j, k);
+#pragma omp simd
+          for (int i = 0; i < 4; ++i) row[i] += y[j] * plane[i];
+        }
+      }
+    }
+  }
+}
+
+template <int Rows>
+SONODROP_WIDE_VECTORS void interpolate_rows(const Grid& grid, std::span<const Stencil> stencils,
+                                            const VectorField& field, std::span<Vec3> values) {
+  const Footprint<Rows> footprint{grid.stride(1), grid.stride(2)};
+  for (std::size_t marker = 0; marker < stencils.size(); ++marker) {
+    footprint.fetch_ahead(stencils, marker, field);
+    const Stencil& stencil = stencils[marker];
+#pragma GCC unroll 3
+    for (int component = 0; component < 3; component += Rows == 1 ? 2 : 1) {
+      const Weights x = along(stencil, 0, component);
+      const Weights y = along(stencil, 1, component);
+      const Weights z = along(stencil, 2, component);
+      const double* const first = field[component].data() + stencil.first[component];
+      Weights columns;
+#pragma omp simd
+      for (int i = 0; i < 4; ++i) {
+        double column = 0;
+#pragma GCC unroll 4
+        for (int k = 0; k < 4; ++k) {
+          double plane = y[0] * first[footprint.row(0, k) + i];
+#pragma GCC unroll 4
+          for (int j = 1; j < Rows; ++j) plane += y[j] * first[footprint.row(j, k) + i];
+          column += z[k] * plane;
+        }
+        columns[i] = x[i] * column;
+      }
+      values[marker][component] = (columns[0] + columns[1]) + (columns[2] + columns[3]);
+    }
+  }
+}
+
+}  // namespace
 
 PlacedGrid::PlacedGrid(const Grid& grid, const Vec3& corner)
     : grid_(&grid), corner_(corner), cells_per_metre_(1 / grid.spacing()) {}
@@ -61,94 +164,36 @@ bool Stencils::add(const PlacedGrid& placed, const Vec3& position) {
   for (int axis = 0; axis < 3; ++axis) {
     if (cell[axis] < grid.owned().begin[axis] || cell[axis] >= grid.owned().end[axis]) return false;
   }
-  Stencil stencil;
+  Stencil& stencil = stencils_.emplace_back();
   Index3 face_first{};
   Index3 centre_first{};
   for (int axis = 0; axis < 3; ++axis) {
     const bool is_above_centre = fraction[axis] >= 0.5;
-    stencil.face[axis] = peskin_weights(fraction[axis]);
-    stencil.centre[axis] = peskin_weights(fraction[axis] + (is_above_centre ? -0.5 : 0.5));
+    stencil.face[axis] = leading_weights(fraction[axis]);
+    stencil.centre[axis] = leading_weights(fraction[axis] + (is_above_centre ? -0.5 : 0.5));
     face_first[axis] = cell[axis] - 1;
     centre_first[axis] = cell[axis] - (is_above_centre ? 1 : 2);
   }
   if (grid.dimension() == 2) {
-    stencil.centre[1] = {1, 0, 0, 0};
+    stencil.centre[1] = {1, 0};
     face_first[1] = centre_first[1] = 0;
   }
   stencil.first = {grid.index(face_first[0], centre_first[1], centre_first[2]),
                    grid.index(centre_first[0], face_first[1], centre_first[2]),
                    grid.index(centre_first[0], centre_first[1], face_first[2])};
-  stencils_.push_back(stencil);
   return true;
 }
 
-// Rows is the kernel's width along y: 4, or 1 in the plane.
-template <int Rows>
-void Stencils::spread_rows(const Grid& grid, std::span<const Vec3> forces,
-                           VectorField& density) const {
-  const double per_volume = std::pow(grid.spacing(), -grid.dimension());
-  const std::ptrdiff_t row_stride = grid.stride(1);
-  const std::ptrdiff_t plane_stride = grid.stride(2);
-  const std::span<const int> axes = grid.axes();
-  for (std::size_t marker = 0; marker < stencils_.size(); ++marker) {
-    const Stencil& stencil = stencils_[marker];
-    for (const int component : axes) {
-      const Weights x = stencil.along(0, component);
-      const Weights y = stencil.along(1, component);
-      const Weights z = stencil.along(2, component);
-      const double strength = forces[marker][component] * per_volume;
-      double* const first = density[component].data() + stencil.first[component];
-      for (int k = 0; k < 4; ++k) {
-        for (int j = 0; j < Rows; ++j) {
-          double* const row = first + k * plane_stride + j * row_stride;
-          const double share = strength * z[k] * y[j];
-          for (int i = 0; i < 4; ++i) row[i] += share * x[i];
-        }
-      }
-    }
-  }
-}
-
-template <int Rows>
-void Stencils::interpolate_rows(const Grid& grid, const VectorField& field,
-                                std::span<Vec3> values) const {
-  const std::ptrdiff_t row_stride = grid.stride(1);
-  const std::ptrdiff_t plane_stride = grid.stride(2);
-  const std::span<const int> axes = grid.axes();
-  for (std::size_t marker = 0; marker < stencils_.size(); ++marker) {
-    const Stencil& stencil = stencils_[marker];
-    for (const int component : axes) {
-      const Weights& x = stencil.along(0, component);
-      const Weights& y = stencil.along(1, component);
-      const Weights& z = stencil.along(2, component);
-      const double* const first = field[component].data() + stencil.first[component];
-      Weights columns{};
-      for (int k = 0; k < 4; ++k) {
-        Weights plane{};
-        for (int j = 0; j < Rows; ++j) {
-          const double* const row = first + k * plane_stride + j * row_stride;
-#pragma omp simd
-          for (int i = 0; i < 4; ++i) plane[i] += y[j] * row[i];
-        }
-#pragma omp simd
-        for (int i = 0; i < 4; ++i) columns[i] += z[k] * plane[i];
-      }
-      values[marker][component] =
-          (x[0] * columns[0] + x[1] * columns[1]) + (x[2] * columns[2] + x[3] * columns[3]);
-    }
-  }
-}
-
 void Stencils::spread(const Grid& grid, std::span<const Vec3> forces, VectorField& density) const {
-  if (grid.dimension() == 2) return spread_rows<1>(grid, forces, density);
-  spread_rows<4>(grid, forces, density);
+  if (grid.dimension() == 2) return spread_rows<1>(grid, stencils_, forces, density);
+  spread_rows<4>(grid, stencils_, forces, density);
 }
 
 void Stencils::interpolate(const Grid& grid, const VectorField& field,
                            std::vector<Vec3>& values) const {
   values.assign(stencils_.size(), Vec3{});
-  if (grid.dimension() == 2) return interpolate_rows<1>(grid, field, values);
-  interpolate_rows<4>(grid, field, values);
+  if (grid.dimension() == 2) return interpolate_rows<1>(grid, stencils_, field, values);
+  interpolate_rows<4>(grid, stencils_, field, values);
 }
 
 }  // namespace sonodrop

@@ -4,15 +4,8 @@
 
 #include <cstddef>
 
+#include "core/wide_vectors.hpp"
 #include "sonodrop/flow/partition.hpp"
-
-/// Compiles a function for AVX2 as well and picks a version at load time, so that a portable
-/// binary still uses wide vectors.
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && !defined(__AVX2__)
-#define SONODROP_WIDE_VECTORS [[gnu::target_clones("avx2", "default")]]
-#else
-#define SONODROP_WIDE_VECTORS
-#endif
 
 namespace sonodrop {
 

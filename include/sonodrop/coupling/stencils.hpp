@@ -63,6 +63,20 @@ class PlacedGrid {
   double cells_per_metre_;
 };
 
+namespace detail {
+
+/// One marker's kernel. It is small because a step reads every one of them twice from memory.
+struct Stencil {
+  /// The first two weights along an axis. Each leaves 1/2 with the weight two nodes further on.
+  using Leading = std::array<double, 2>;
+
+  std::array<Leading, 3> face;          ///< by axis, for the component along that axis
+  std::array<Leading, 3> centre;        ///< by axis, for the other components
+  std::array<std::ptrdiff_t, 3> first;  ///< by component, the index of the lowest node
+};
+
+}  // namespace detail
+
 /// The kernel weights of this rank's markers. They are computed once, and serve both spreading and
 /// interpolation, which are therefore adjoint.
 class Stencils {
@@ -82,23 +96,7 @@ class Stencils {
   void interpolate(const Grid& grid, const VectorField& field, std::vector<Vec3>& values) const;
 
  private:
-  using Weights = std::array<double, 4>;
-  struct Stencil {
-    std::array<Weights, 3> face;          ///< by axis, for the component along that axis
-    std::array<Weights, 3> centre;        ///< by axis, for the other components
-    std::array<std::ptrdiff_t, 3> first;  ///< by component, the index of the lowest node
-
-    [[nodiscard]] const Weights& along(int axis, int component) const {
-      return axis == component ? face[axis] : centre[axis];
-    }
-  };
-
-  template <int Rows>
-  void spread_rows(const Grid& grid, std::span<const Vec3> forces, VectorField& density) const;
-  template <int Rows>
-  void interpolate_rows(const Grid& grid, const VectorField& field, std::span<Vec3> values) const;
-
-  std::vector<Stencil> stencils_;
+  std::vector<detail::Stencil> stencils_;
 };
 
 }  // namespace sonodrop
