@@ -18,17 +18,17 @@ namespace {
 
 constexpr int kMostRanks = 1000;
 
-/// Adds `times` ghost exchanges of a cube with `doubles` in each cell.
+/// Adds `times` ghost exchanges of `fields` on a cube. Along z, each field is its own message.
 void add_exchanges(Traffic& traffic, double times, const Index3& blocks, double side, int width,
-                   int doubles) {
+                   int fields) {
   for (int axis = 0; axis < 3; ++axis) {
     if (blocks[axis] == 1) continue;
     double layer = width;
     for (int other = 0; other < 3; ++other) {
       if (other != axis) layer *= side / blocks[other] + (other < axis ? 2 * width : 0);
     }
-    traffic.messages += 2 * times;
-    traffic.bytes += 2 * times * layer * doubles * sizeof(double);
+    traffic.messages += 2 * times * (axis == 2 ? fields : 1);
+    traffic.bytes += 2 * times * layer * fields * sizeof(double);
   }
 }
 
@@ -72,12 +72,13 @@ Traffic flow_traffic(SolverKind solver, int side, int ranks, double iterations) 
     add_multigrid(traffic, blocks, side, iterations);
     return traffic;
   }
-  // A spectrum at each end of the slab for the pressure and for each component, there and back.
+  // A spectrum at each end of the slab for the pressure and for each component.
   const double ends = 2 * 4 * side * (side + 2.0) * sizeof(double);
   const std::ptrdiff_t columns = (side * (side / 2 + 1) + kBlockModes - 1) / kBlockModes;
   const double batches =
       std::ceil(static_cast<double>(columns) / batch_blocks(columns, side, ranks));
-  traffic.messages += 4 * batches * (ranks - 1);
+  // Two ranks swap them. More send them there and back, in shares.
+  traffic.messages += (ranks == 2 ? 2 : 4) * batches * (ranks - 1);
   traffic.bytes += 2 * ends * (ranks - 1) / ranks;
   traffic.collectives += 1;  // the planes' means
   traffic.collective_bytes += 2.0 * side * sizeof(double);

@@ -11,6 +11,8 @@ namespace {
 
 using Ends = ColumnSolver::Ends;
 
+constexpr int kEndsTag = 7200;  // plus the fields, which tell the solvers of one grid apart
+
 /// The sources as seen from each end, by Horner's rule.
 SONODROP_WIDE_VECTORS void sum_towards_ends(Columns g, const BlockRow& decay, Fetch fetch,
                                             Ends& ends) {
@@ -78,7 +80,11 @@ ColumnSolver::ColumnSolver(const Grid& grid, std::ptrdiff_t blocks, int fields, 
       end_counts_(grid.comm().size()),
       end_offsets_(end_counts_),
       ring_counts_(end_counts_),
-      ring_offsets_(end_counts_) {}
+      ring_offsets_(end_counts_) {
+  if (grid.comm().size() != 2) return;
+  own_ = grid.comm().rank() * std::ssize(ends_);
+  ends_.resize(2 * ends_.size());
+}
 
 void ColumnSolver::set_coefficients(std::span<const double> offsets, double shift) {
   for (std::size_t mode = 0; mode < offsets.size(); ++mode) {
@@ -91,12 +97,12 @@ void ColumnSolver::set_coefficients(std::span<const double> offsets, double shif
 }
 
 void ColumnSolver::measure(std::ptrdiff_t block, int field, const Columns& g, Fetch fetch) {
-  sum_towards_ends(g, decay_[block], fetch, ends_[block * fields_ + field]);
+  sum_towards_ends(g, decay_[block], fetch, ends_[own_ + block * fields_ + field]);
 }
 
 void ColumnSolver::solve(std::ptrdiff_t block, int field, const Columns& g, double scale,
                          Fetch fetch) const {
-  sweep(g, decay_[block], peak_[block], ends_[block * fields_ + field], scale, fetch);
+  sweep(g, decay_[block], peak_[block], ends_[own_ + block * fields_ + field], scale, fetch);
 }
 
 void ColumnSolver::go_round(std::ptrdiff_t block, Ends* ends, std::ptrdiff_t stride) const {
@@ -140,13 +146,38 @@ void ColumnSolver::go_round(std::ptrdiff_t block, Ends* ends, std::ptrdiff_t str
   }
 }
 
-void ColumnSolver::couple(std::ptrdiff_t first, std::ptrdiff_t count) {
+void ColumnSolver::send(const Batch& batch) {
+  const Communicator& comm = grid_.comm();
+  if (comm.size() != 2) return;
+  const int other = 1 - comm.rank();
+  const auto doubles = static_cast<int>(batch.end - batch.first) * fields_ * 2 * kBlockDoubles;
+  Ends* const first = &ends_[batch.first * fields_];
+  auto& [arriving, leaving] = swaps_.at(swaps_under_way_++);
+  check_mpi(MPI_Irecv(first + other * std::ssize(ends_) / 2, doubles, MPI_DOUBLE, other,
+                      kEndsTag + fields_, comm.handle(), &arriving),
+            "MPI_Irecv");
+  check_mpi(MPI_Isend(first + own_, doubles, MPI_DOUBLE, other, kEndsTag + fields_, comm.handle(),
+                      &leaving),
+            "MPI_Isend");
+}
+
+void ColumnSolver::receive(const Batch& batch) {
   const int ranks = grid_.comm().size();
-  Ends* const ends = &ends_[first * fields_];
-  if (ranks == 1) {
-    for (std::ptrdiff_t i = 0; i < count; ++i) go_round(first + i, ends + i * fields_, 0);
-    return;
+  if (ranks > 2) return couple_in_shares(batch);
+  if (ranks == 2) {
+    check_mpi(MPI_Waitall(2, swaps_[0].data(), MPI_STATUSES_IGNORE), "MPI_Waitall");
+    swaps_[0] = swaps_[1];
+    --swaps_under_way_;
   }
+  for (std::ptrdiff_t block = batch.first; block < batch.end; ++block) {
+    go_round(block, &ends_[block * fields_], std::ssize(ends_) / ranks);
+  }
+}
+
+void ColumnSolver::couple_in_shares(const Batch& batch) {
+  const int ranks = grid_.comm().size();
+  const std::ptrdiff_t count = batch.end - batch.first;
+  Ends* const ends = &ends_[batch.first * fields_];
   const Communicator::Range share = grid_.comm().share(count);
   const auto mine = static_cast<int>(share.end - share.begin);
   const int block_doubles = fields_ * 2 * kBlockDoubles;
@@ -164,7 +195,7 @@ void ColumnSolver::couple(std::ptrdiff_t first, std::ptrdiff_t count) {
                           ring_counts_.data(), ring_offsets_.data(), MPI_DOUBLE, comm),
             "MPI_Alltoallv");
   for (std::ptrdiff_t i = 0; i < mine; ++i) {
-    go_round(first + static_cast<std::ptrdiff_t>(share.begin) + i, &ring_[i * fields_],
+    go_round(batch.first + static_cast<std::ptrdiff_t>(share.begin) + i, &ring_[i * fields_],
              mine * fields_);
   }
   check_mpi(MPI_Alltoallv(ring_.data(), ring_counts_.data(), ring_offsets_.data(), MPI_DOUBLE, ends,

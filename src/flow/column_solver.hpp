@@ -16,7 +16,8 @@ namespace sonodrop {
 /// only those, and each then finishes with one sweep up its slab and one down. Every recurrence
 /// multiplies by r, so errors decay.
 ///
-/// For each block: `measure` every field, `couple`, and `solve` every field.
+/// For each batch of blocks: `measure` every field, `send`, `receive`, and `solve` every field.
+/// The next batch may be sent before this one is received.
 class ColumnSolver {
  public:
   /// With `shared_rows`, each slab has one more row, which is the last row of the slab below.
@@ -30,8 +31,9 @@ class ColumnSolver {
   /// Replaces g by `scale` times x.
   void solve(std::ptrdiff_t block, int field, const Columns& g, double scale, Fetch fetch) const;
 
-  /// Collective. Turns what each slab sends out into what reaches it, for `count` blocks.
-  void couple(std::ptrdiff_t first, std::ptrdiff_t count);
+  /// Collective. Together they turn what each slab sends out into what reaches it.
+  void send(const Batch& batch);
+  void receive(const Batch& batch);
 
   /// At the first row of a slab and at its last.
   struct Ends {
@@ -40,6 +42,8 @@ class ColumnSolver {
   };
 
  private:
+  void couple_in_shares(const Batch& batch);
+
   /// `ends` are the first slab's, and each further slab's are `stride` later.
   void go_round(std::ptrdiff_t block, Ends* ends, std::ptrdiff_t stride) const;
 
@@ -48,9 +52,14 @@ class ColumnSolver {
   bool shared_rows_;
   std::vector<BlockRow> decay_;  ///< r, by block
   std::vector<BlockRow> peak_;   ///< 1 / (1 / r - r)
-  std::vector<Ends> ends_;       ///< by block and field
+  std::vector<Ends> ends_;       ///< by block and field; with two ranks, by slab first
+  std::ptrdiff_t own_ = 0;       ///< where this slab's ends start
 
-  // The ranks share out the blocks to couple them.
+  // Two ranks swap their ends, and both couple every block.
+  std::array<std::array<MPI_Request, 2>, 2> swaps_{};  ///< the older one under way, and the newer
+  int swaps_under_way_ = 0;
+
+  // More ranks share out the blocks to couple them.
   std::vector<Ends> ring_;  ///< by slab, block of the share and field
   std::vector<int> end_counts_, end_offsets_, ring_counts_, ring_offsets_;
 };

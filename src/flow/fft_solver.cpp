@@ -8,6 +8,7 @@
 #include <cmath>
 #include <complex>
 #include <numbers>
+#include <optional>
 #include <vector>
 
 #include "column_solver.hpp"
@@ -20,6 +21,10 @@ namespace sonodrop {
 namespace {
 
 using VectorColumns = std::array<Columns, 3>;
+
+VectorColumns block_of(const VectorColumns& f, std::ptrdiff_t block) {
+  return {f[0].block(block), f[1].block(block), f[2].block(block)};
+}
 
 std::complex<double> difference(std::ptrdiff_t k, int cells) {
   const double half = std::numbers::pi * static_cast<double>(2 * k > cells ? k - cells : k) / cells;
@@ -139,7 +144,8 @@ class FftSolver final : public StokesSolver {
         viscous_(grid, spectra_.blocks(), 3, false),
         differences_(spectra_.blocks()),
         batch_(batch_blocks(spectra_.blocks(), grid.cells()[2], grid.comm().size())),
-        heads_(batch_ * (grid.owned().size(2) + 1) * kBlockDoubles),
+        lag_(grid.comm().size() == 2 ? 1 : 0),
+        heads_((1 + lag_) * batch_ * (grid.owned().size(2) + 1) * kBlockDoubles),
         zeros_(spectra_.blocks() * kBlockDoubles) {
     const Index3& cells = grid.cells();
     for (std::ptrdiff_t mode = 0; mode < spectra_.blocks() * kBlockModes; ++mode) {
@@ -165,30 +171,11 @@ class FftSolver final : public StokesSolver {
     const double compliance = square(grid_.spacing()) / viscosity;
     const double scale = compliance / spectra_.gain();
     const VectorColumns modes = begin(f, mass * compliance, scale);
-    const auto block_of = [&modes](std::ptrdiff_t b) {
-      return VectorColumns{modes[0].block(b), modes[1].block(b), modes[2].block(b)};
-    };
-    const int rows = grid_.owned().size(2) + 1;
-    for (std::ptrdiff_t first = 0; first < spectra_.blocks(); first += batch_) {
-      const std::ptrdiff_t end = std::min(first + batch_, spectra_.blocks());
-      const auto head_of = [&](std::ptrdiff_t b) {
-        return Columns{&heads_[(b - first) * rows * kBlockDoubles], kBlockDoubles, rows};
-      };
-      for (std::ptrdiff_t b = first; b < end; ++b) {
-        set_inflow(differences_[b], block_of(b), batch_ > 1 ? ahead_of(b) : Fetch{}, head_of(b));
-        pressure_.measure(b, 0, head_of(b), {});
-      }
-      pressure_.couple(first, end - first);
-      for (std::ptrdiff_t b = first; b < end; ++b) {
-        pressure_.solve(b, 0, head_of(b), 1, {});
-        subtract_gradient(differences_[b], head_of(b), block_of(b));
-        for (const int a : grid_.axes()) viscous_.measure(b, a, modes[a].block(b), {});
-      }
-      viscous_.couple(first, end - first);
-      for (std::ptrdiff_t b = first; b < end; ++b) {
-        const Fetch fetch = batch_ == 1 ? ahead_of(b) : Fetch{};
-        for (const int a : grid_.axes()) viscous_.solve(b, a, modes[a].block(b), scale, fetch);
-      }
+    // While a batch's ends travel, its neighbours go through the other two passes.
+    for (std::ptrdiff_t n = 0; (n - 2 * lag_) * batch_ < spectra_.blocks(); ++n) {
+      if (const auto batch = nth_batch(n)) gather_inflow(*batch, modes);
+      if (const auto batch = nth_batch(n - lag_)) project(*batch, modes);
+      if (const auto batch = nth_batch(n - 2 * lag_)) diffuse(*batch, modes, scale);
     }
     means_.store(modes);
     spectra_.backward(f);
@@ -201,7 +188,8 @@ class FftSolver final : public StokesSolver {
     for (std::ptrdiff_t b = 0; b < spectra_.blocks(); ++b) {
       viscous_.measure(b, 0, modes[0].block(b), ahead_of(b));
     }
-    viscous_.couple(0, spectra_.blocks());
+    viscous_.send({0, spectra_.blocks()});
+    viscous_.receive({0, spectra_.blocks()});
     for (std::ptrdiff_t b = 0; b < spectra_.blocks(); ++b) {
       viscous_.solve(b, 0, modes[0].block(b), scale, ahead_of(b));
     }
@@ -210,6 +198,43 @@ class FftSolver final : public StokesSolver {
   }
 
  private:
+  [[nodiscard]] std::optional<Batch> nth_batch(std::ptrdiff_t n) const {
+    if (n < 0 || n * batch_ >= spectra_.blocks()) return std::nullopt;
+    return Batch{n * batch_, std::min((n + 1) * batch_, spectra_.blocks())};
+  }
+
+  Columns head_of(std::ptrdiff_t block) {
+    const int rows = grid_.owned().size(2) + 1;
+    return {&heads_[block % ((1 + lag_) * batch_) * rows * kBlockDoubles], kBlockDoubles, rows};
+  }
+
+  void gather_inflow(const Batch& batch, const VectorColumns& modes) {
+    for (std::ptrdiff_t b = batch.first; b < batch.end; ++b) {
+      set_inflow(differences_[b], block_of(modes, b), batch_ > 1 ? ahead_of(b) : Fetch{},
+                 head_of(b));
+      pressure_.measure(b, 0, head_of(b), {});
+    }
+    pressure_.send(batch);
+  }
+
+  void project(const Batch& batch, const VectorColumns& modes) {
+    pressure_.receive(batch);
+    for (std::ptrdiff_t b = batch.first; b < batch.end; ++b) {
+      pressure_.solve(b, 0, head_of(b), 1, {});
+      subtract_gradient(differences_[b], head_of(b), block_of(modes, b));
+      for (const int a : grid_.axes()) viscous_.measure(b, a, modes[a].block(b), {});
+    }
+    viscous_.send(batch);
+  }
+
+  void diffuse(const Batch& batch, const VectorColumns& modes, double scale) {
+    viscous_.receive(batch);
+    for (std::ptrdiff_t b = batch.first; b < batch.end; ++b) {
+      const Fetch fetch = batch_ == 1 ? Fetch(b, spectra_.blocks(), 1, 2 * lag_) : Fetch{};
+      for (const int a : grid_.axes()) viscous_.solve(b, a, modes[a].block(b), scale, fetch);
+    }
+  }
+
   /// A batch's first pass has little arithmetic to hide the wait for memory, so it looks further.
   [[nodiscard]] Fetch ahead_of(std::ptrdiff_t block) const {
     return {block, spectra_.blocks(), grid_.comm().size() == 1 ? 1 : 4};
@@ -236,7 +261,8 @@ class FftSolver final : public StokesSolver {
   std::vector<Differences> differences_;  ///< by block
   std::vector<double> eigenvalues_;       ///< |d|^2 along x and y together, by mode
   std::ptrdiff_t batch_;
-  AlignedDoubles heads_;  ///< q for one batch of blocks
+  int lag_;               ///< batches between one pass and the next
+  AlignedDoubles heads_;  ///< q for the batches between their first two passes
   AlignedDoubles zeros_;
 };
 

@@ -1,6 +1,7 @@
 #include "sonodrop/flow/partition.hpp"
 
 #include <algorithm>
+#include <functional>
 #include <utility>
 
 #include "rows.hpp"
@@ -136,6 +137,8 @@ void Partition::exchange(std::span<Field> fields, int axis, Exchange kind) const
     return;
   }
 
+  if (axis == 2) return exchange_planes(fields, kind);
+
   const std::size_t length =
       sources[0].count() * std::ranges::count_if(fields, [](const Field& f) { return !f.empty(); });
   if (messages_.size() < 4 * length) messages_.resize(4 * length);
@@ -164,6 +167,43 @@ void Partition::exchange(std::span<Field> fields, int axis, Exchange kind) const
     for (Field& field : fields) {
       if (field.empty()) continue;
       for_each_cell(*this, targets[side], [&](auto at) { store(field[at], *next++); });
+    }
+  }
+}
+
+// Whole planes are contiguous, so they leave from the fields themselves, and ghosts arrive there.
+void Partition::exchange_planes(std::span<Field> fields, Exchange kind) const {
+  const Layers layers = layers_of(owned_, ghosted_, 2);
+  const bool filling = kind == Exchange::fill;
+  const auto length = static_cast<int>(layers.edges[0].count());
+  const auto start = [this](Field& field, const IndexBox& layer) {
+    return &field[index(layer.begin[0], layer.begin[1], layer.begin[2])];
+  };
+  if (!filling) messages_.resize(std::max(messages_.size(), 2 * fields.size() * length));
+  const auto addends = [&](std::size_t f, int side) { return &messages_[(2 * f + side) * length]; };
+
+  requests_.clear();
+  for (std::size_t f = 0; f < fields.size(); ++f) {
+    if (fields[f].empty()) continue;
+    for (const int side : {0, 1}) {
+      double* const ghosts = start(fields[f], layers.ghosts[side]);
+      check_mpi(
+          MPI_Irecv(filling ? ghosts : addends(f, side), length, MPI_DOUBLE, neighbours_[2][side],
+                    kGhostTag + 1 - side, comm_.handle(), &requests_.emplace_back()),
+          "MPI_Irecv");
+      check_mpi(MPI_Isend(filling ? start(fields[f], layers.edges[side]) : ghosts, length,
+                          MPI_DOUBLE, neighbours_[2][side], kGhostTag + side, comm_.handle(),
+                          &requests_.emplace_back()),
+                "MPI_Isend");
+    }
+  }
+  check_mpi(MPI_Waitall(static_cast<int>(requests_.size()), requests_.data(), MPI_STATUSES_IGNORE),
+            "MPI_Waitall");
+  for (std::size_t f = 0; !filling && f < fields.size(); ++f) {
+    if (fields[f].empty()) continue;
+    for (const int side : {0, 1}) {
+      double* const edge = start(fields[f], layers.edges[side]);
+      std::transform(edge, edge + length, addends(f, side), edge, std::plus());
     }
   }
 }

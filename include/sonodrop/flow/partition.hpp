@@ -88,6 +88,8 @@ class Partition {
   void exchange(std::span<Field> fields, int axis, Exchange kind) const;
 
  private:
+  void exchange_planes(std::span<Field> fields, Exchange kind) const;
+
   Communicator comm_;
   Cuts cuts_;
   Index3 cells_{};
@@ -97,6 +99,7 @@ class Partition {
   std::ptrdiff_t origin_ = 0;
   std::array<std::array<int, 2>, 3> neighbours_{};  ///< the ranks below and above, by axis
   mutable std::vector<double> messages_;            ///< grows once, then is reused
+  mutable std::vector<MPI_Request> requests_;       ///< likewise
 };
 
 }  // namespace sonodrop
