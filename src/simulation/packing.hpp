@@ -48,8 +48,15 @@ class Packing {
     std::size_t size = values.size();
     transfer(size);
     if (is_reading_) require(size);
-    values.resize(size);
-    for (T& value : values) transfer(value);
+    if constexpr (!std::is_same_v<T, double>) {
+      values.resize(size);
+      for (T& value : values) transfer(value);
+    } else if (is_reading_) {
+      const double* first = data_.data() + std::exchange(next_, next_ + size);
+      values.assign(first, first + size);
+    } else {
+      data_.insert(data_.end(), values.begin(), values.end());
+    }
   }
 
   void transfer(Vec3& v) { (*this)(v.x, v.y, v.z); }

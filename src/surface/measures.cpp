@@ -1,6 +1,7 @@
 #include "sonodrop/surface/measures.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numbers>
 
@@ -10,11 +11,20 @@
 namespace sonodrop {
 namespace {
 
+/// The nodes that lie lowest and highest along an axis.
+std::array<Vec3, 2> outermost(std::span<const Vec3> nodes, int axis) {
+  Vec3 lowest = nodes.front();
+  Vec3 highest = lowest;
+  for (const Vec3& node : nodes) {
+    if (node[axis] < lowest[axis]) lowest = node;
+    if (node[axis] > highest[axis]) highest = node;
+  }
+  return {lowest, highest};
+}
+
 /// The largest x . axis on the surface: climbs from the best node to where the normal is the axis.
-double reach(ShapeProbe& probe, const SurfaceGeometry& geometry, const Vec3& axis) {
+double reach(ShapeProbe& probe, const Vec3& node, const Vec3& axis) {
   SurfacePoint best = probe.point(axis);
-  const Vec3 node =
-      *std::ranges::max_element(geometry.position, {}, [&](const Vec3& x) { return dot(x, axis); });
   if (dot(node, axis) > dot(best.position, axis)) best = probe.point(node);
   double stride = 1;
   for (int iteration = 0; iteration < 40 && norm(axis - best.normal) > 1e-6; ++iteration) {
@@ -105,12 +115,15 @@ ShapeMeasures measure(const Shape& shape, const AngularGrid& grid) {
   measures.volume /= shape.dimension();
 
   ShapeProbe probe(shape);
-  const auto extent = [&](const Vec3& axis) {
-    return reach(probe, geometry, axis) + reach(probe, geometry, -axis);
+  const auto extent = [&](int axis) {
+    Vec3 unit;
+    unit[axis] = 1;
+    const auto [lowest, highest] = outermost(geometry.position, axis);
+    return reach(probe, highest, unit) + reach(probe, lowest, -unit);
   };
-  double width = extent({1, 0, 0});
-  if (shape.dimension() == 3) width = (width + extent({0, 1, 0})) / 2;
-  measures.aspect_ratio = width / extent({0, 0, 1});
+  double width = extent(0);
+  if (shape.dimension() == 3) width = (width + extent(1)) / 2;
+  measures.aspect_ratio = width / extent(2);
   return measures;
 }
 

@@ -82,10 +82,11 @@ void Shape::set_degree(int degree) { coefficients_.resize(harmonic_count(dimensi
 double Shape::mean_radius() const { return coefficients_[0] / std::sqrt(full_angle(dimension_)); }
 
 double Shape::amplitude(int l) const {
-  if (l > degree()) return 0;
   const int first = harmonic_count(dimension_, l - 1);
   const int end = harmonic_count(dimension_, l);
+  if (end > std::ssize(coefficients_)) return 0;
   double power = 0;
+#pragma omp simd reduction(+ : power)
   for (int i = first; i < end; ++i) power += square(coefficients_[i]);
   // Cauchy-Schwarz with the addition theorem; it is reached by any axisymmetric term.
   return std::sqrt(power * (end - first) / full_angle(dimension_));
