@@ -98,17 +98,20 @@ void speedup(const Communicator& world, int row, int steps) {
   StepCost copies;
   StepCost one;
   StepCost all;
+  double slowest_copies = 0;
   for (int done = 0; done < steps; done += kStepsPerTurn) {
-    const auto take_turn = [&](Simulation& simulation, StepCost& cost) {
-      while (cost.steps < std::min(steps, done + kStepsPerTurn)) {
-        cost.add_step(simulation, setup.time.end);
-      }
-    };
-    on_ranks(world, 1, [&](auto&) { take_turn(*alone, one); });
+    const int until = std::min(steps, done + kStepsPerTurn);
+    on_ranks(world, 1, [&](auto&) {
+      while (one.steps < until) one.add_step(*alone, setup.time.end);
+    });
     check_mpi(MPI_Barrier(world.handle()), "MPI_Barrier");
-    take_turn(shared, all);
-    take_turn(copy, copies);
-    check_mpi(MPI_Barrier(world.handle()), "MPI_Barrier");
+    while (copies.steps < until) {
+      const double before = copies.wall;
+      copies.add_step(copy, setup.time.end);
+      slowest_copies += world.max(copies.wall - before);
+    }
+    // Last, because a core that has just slept can be slow, and no rank of a real run sleeps.
+    while (all.steps < until) all.add_step(shared, setup.time.end);
   }
   Table table(fmt::format("{} droplets on {}: wall time of the mean step", setup.droplets.size(),
                           cubed(setup.domain.cells[0])),
@@ -123,8 +126,8 @@ void speedup(const Communicator& world, int row, int steps) {
   add("The rest", unstaged(one), unstaged(all));
   add("Whole step", one.wall, all.wall);
   add("Fastest step, the least disturbed", steps * one.fastest, steps * all.fastest);
-  // Cores share caches and memory, so even ranks that never communicate slow each other down.
-  add("The machine's limit: independent runs", one.wall, world.max(copies.wall) / world.size());
+  // Cores share caches and memory, and a step is as slow as its slowest core, whatever the code.
+  add("The machine's limit: independent runs", one.wall, slowest_copies / world.size());
   table.print(world);
 }
 
