@@ -57,19 +57,19 @@ GroupSystem::GroupSystem(std::span<Body> bodies, const IncidentField& field, dou
       tolerance_(tolerance),
       precision_(precision_for(bodies, field, tolerance)),
       comm_(comm),
+      deal_(comm, bodies.size()),
       cache_(&cache),
       rescattering_(bodies, field.wavenumber(), tolerance, cache.translator) {
+  deal_.work_through([&](std::size_t index) {
+    const Body& body = bodies[index];
+    blocks_.push_back({index, incident_.size(), body.terms(),
+                       NullField(body, medium_, omega_, tolerance, cache.grids)});
+    const Series incident = field.expand(body.centre, body.radius(), body.degree);
+    incident_.insert(incident_.end(), incident.begin(), incident.end());
+    const std::span<const double> weights = blocks_.back().equations.weights();
+    weights_.insert(weights_.end(), weights.begin(), weights.end());
+  });
   comm_.together([&] {
-    const auto [begin, end] = comm_.share(bodies.size());
-    for (std::size_t index = begin; index < end; ++index) {
-      const Body& body = bodies[index];
-      blocks_.push_back({index, incident_.size(), body.terms(),
-                         NullField(body, medium_, omega_, tolerance, cache.grids)});
-      const Series incident = field.expand(body.centre, body.radius(), body.degree);
-      incident_.insert(incident_.end(), incident.begin(), incident.end());
-      const std::span<const double> weights = blocks_.back().equations.weights();
-      weights_.insert(weights_.end(), weights.begin(), weights.end());
-    }
     require_memory();
     prepare_preconditioners();
   });
@@ -139,9 +139,10 @@ Series GroupSystem::previous_solution() const {
   return surface;
 }
 
-Series GroupSystem::gather(const Series& own) const {
+Series GroupSystem::gather(const Series& own, std::size_t multiple) const {
   if (comm_.size() == 1) return own;
-  const std::vector<double> parts = comm_.concatenate(as_reals(std::span(own)));
+  const std::vector<double> parts = deal_.collect(
+      as_reals(std::span(own)), [&](std::size_t i) { return 2 * multiple * bodies_[i].terms(); });
   Series all(parts.size() / 2);
   std::ranges::copy(parts, as_reals(std::span(all)).begin());
   return all;
@@ -157,7 +158,7 @@ Series GroupSystem::evaluate(State& state, bool is_change) {
                           block.of(state.scattered), cache_->workspace);
   }
   state.incoming = is_change ? Series(incident_.size()) : incident_;
-  if (bodies_.size() > 1) rescattering_.set_sources(gather(state.scattered));
+  if (bodies_.size() > 1) rescattering_.set_sources(gather(state.scattered, 1));
 
   for (const Block& block : blocks_) {
     const std::span<Complex> incoming = block.of(state.incoming);
@@ -186,7 +187,7 @@ std::vector<double> GroupSystem::products(std::span<const Series> many, const Se
     };
     for (const Series& other : many) parts.push_back(harmonic_sum(part_of(other), part_of(one)));
   }
-  parts = comm_.concatenate(parts);
+  parts = deal_.collect(parts, many.size());
   std::vector<double> sums(many.size());
   for (std::size_t i = 0; i < parts.size(); ++i) sums[i % sums.size()] += parts[i];
   return sums;
@@ -302,7 +303,7 @@ void GroupSystem::solve() {
 
 void GroupSystem::publish(const State& state) {
   const auto hand_out = [this](const Series& own, Series Body::*member, std::size_t multiple) {
-    const Series all = gather(own);
+    const Series all = gather(own, multiple);
     auto next = all.begin();
     for (Body& body : bodies_) {
       const auto first = std::exchange(next, next + multiple * body.terms());
@@ -350,8 +351,8 @@ std::vector<ErrorSigns> GroupSystem::error_signs() {
       peaks.push_back(peak_error(block));
     }
   });
-  powers = comm_.concatenate(powers);
-  peaks = comm_.concatenate(peaks);
+  powers = deal_.collect(powers, 4);
+  peaks = deal_.collect(peaks, 1);
 
   // A droplet in a quiet spot is judged against the loudest, which sets the iteration's accuracy.
   const double quiet = std::max(1e-4 * std::ranges::max(powers), 1e-300);

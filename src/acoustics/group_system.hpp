@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "core/deal.hpp"
 #include "degree_control.hpp"
 #include "factorization.hpp"
 #include "rescattering.hpp"
@@ -67,7 +68,8 @@ class GroupSystem {
   Series start(State& state);
   void iterate(State& state, Series& residual);
   double minimize_residual(State& state, Series& residual, double goal, int steps);
-  [[nodiscard]] Series gather(const Series& own) const;
+  /// Of all bodies, for a series with `multiple` times the terms of each.
+  [[nodiscard]] Series gather(const Series& own, std::size_t multiple) const;
   [[nodiscard]] double peak_error(const Block& block);
   void publish(const State& state);
 
@@ -77,6 +79,7 @@ class GroupSystem {
   double tolerance_;
   double precision_;
   Communicator comm_;
+  Deal deal_;
   SolverCache* cache_;
   Rescattering rescattering_;
   std::vector<Block> blocks_;

@@ -7,6 +7,7 @@
 #include <stdexcept>
 #include <utility>
 
+#include "core/deal.hpp"
 #include "group_system.hpp"
 #include "sonodrop/core/error.hpp"
 #include "surface_load.hpp"
@@ -84,19 +85,19 @@ class RadiationSolver::Implementation {
     if (degrees.size() != bodies_.size() || !std::ranges::all_of(degrees, is_valid)) {
       throw std::invalid_argument("loads() needs a degree from 0 to 200 for each solved droplet");
     }
+    const Deal deal(comm_, bodies_.size());
     std::vector<double> packed;
-    comm_.together([&] {
-      const auto [begin, end] = comm_.share(bodies_.size());
-      for (std::size_t i = begin; i < end; ++i) {
-        const RadiationLoad load = surface_load_.load(bodies_[i], degrees[i], cache_.grids);
-        packed.insert(packed.end(), {load.force.x, load.force.y, load.force.z});
-        packed.insert(packed.end(), load.normal.begin(), load.normal.end());
-        for (const auto& series : load.tangential) {
-          packed.insert(packed.end(), series.begin(), series.end());
-        }
+    deal.work_through([&](std::size_t i) {
+      const RadiationLoad load = surface_load_.load(bodies_[i], degrees[i], cache_.grids);
+      packed.insert(packed.end(), {load.force.x, load.force.y, load.force.z});
+      packed.insert(packed.end(), load.normal.begin(), load.normal.end());
+      for (const auto& series : load.tangential) {
+        packed.insert(packed.end(), series.begin(), series.end());
       }
     });
-    packed = comm_.concatenate(packed);
+    packed = deal.collect(packed, [&](std::size_t i) {
+      return 3 + surface_load_.components() * harmonic_count(3, degrees[i]);
+    });
     if (!all_finite(packed)) throw RunError("the acoustic traction is not finite");
 
     std::vector<RadiationLoad> all(bodies_.size());
@@ -145,18 +146,16 @@ class RadiationSolver::Implementation {
       body.shape = droplets[i].shape;
       body.shape.set_degree(significant_degree(body.shape, 1e-2 * tolerance_));
     }
+    const Deal deal(comm_, bodies_.size());
     std::vector<double> radii;
-    comm_.together([&] {
-      const auto [begin, end] = comm_.share(bodies_.size());
-      for (std::size_t i = begin; i < end; ++i) {
-        const std::optional<double> radius = enclosing_radius(bodies_[i].shape, cache_.grids);
-        if (!radius) {
-          throw RunError(fmt::format("the surface of droplet {} passes through its centre", i));
-        }
-        radii.push_back(*radius);
+    deal.work_through([&](std::size_t i) {
+      const std::optional<double> radius = enclosing_radius(bodies_[i].shape, cache_.grids);
+      if (!radius) {
+        throw RunError(fmt::format("the surface of droplet {} passes through its centre", i));
       }
+      radii.push_back(*radius);
     });
-    radii = comm_.concatenate(radii);
+    radii = deal.collect(radii, 1);
     for (std::size_t i = 0; i < bodies_.size(); ++i) {
       bodies_[i].enclosing_radius = radii[i];
       bodies_[i].boundary = is_exact_ ? bodies_[i].shape : Shape::sphere(radii[i]);

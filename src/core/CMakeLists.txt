@@ -1,4 +1,4 @@
-sonodrop_layer(core SOURCES communicator.cpp PUBLIC MPI::MPI_CXX fmt::fmt)
+sonodrop_layer(core SOURCES communicator.cpp deal.cpp PUBLIC MPI::MPI_CXX fmt::fmt)
 
 configure_file(${PROJECT_SOURCE_DIR}/.cmake/version.hpp.in
                ${PROJECT_BINARY_DIR}/include/sonodrop/core/version.hpp)

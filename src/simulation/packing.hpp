@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "core/deal.hpp"
 #include "sonodrop/acoustics/radiation.hpp"
 #include "sonodrop/core/communicator.hpp"
 #include "sonodrop/core/error.hpp"
@@ -85,21 +86,19 @@ class Packing {
 /// Collective. Gives every rank compute(0), ..., compute(count - 1), each evaluated on one rank.
 template <class Compute>
 auto share_out(const Communicator& comm, std::size_t count, const Compute& compute) {
-  std::vector<std::invoke_result_t<Compute, std::size_t>> results;
-  const Communicator::Range mine = comm.share(count);
-  results.reserve(count);
-  comm.together([&] {
-    for (std::size_t i = mine.begin; i < mine.end; ++i) results.push_back(compute(i));
-  });
+  std::vector<std::invoke_result_t<Compute, std::size_t>> results(count);
+  const Deal deal(comm, count);
+  deal.work_through([&](std::size_t i) { results[i] = compute(i); });
   if (comm.size() == 1) return results;
 
   std::vector<double> data;
   Packing writer(data, false);
-  for (auto& result : results) writer(result);
+  deal.for_hand_of(comm.rank(), [&](std::size_t i) { writer(results[i]); });
   data = comm.concatenate(data);
-  results.resize(count);
   Packing reader(data, true);
-  for (auto& result : results) reader(result);
+  for (int rank = 0; rank < comm.size(); ++rank) {
+    deal.for_hand_of(rank, [&](std::size_t i) { reader(results[i]); });
+  }
   return results;
 }
 
