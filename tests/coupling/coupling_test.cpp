@@ -1,5 +1,6 @@
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 #include <random>
@@ -82,6 +83,42 @@ TEST_P(Coupling, EachMarkerHasOneOwnerAndSpreadingIsTheAdjointOfInterpolation) {
   double work = 0;
   for (std::size_t m = 0; m < forces.size(); ++m) work += dot(forces[m], velocities[m]);
   EXPECT_NEAR(comm.sum(work), power(density, flow), 1e-9);
+}
+
+/// Peskin's kernel as a function of the distance in cells (Acta Numerica 11, 2002).
+double kernel(double distance) {
+  const double r = std::abs(distance);
+  if (r >= 2) return 0;
+  return r <= 1 ? (3 - 2 * r + std::sqrt(1 + 4 * r - 4 * r * r)) / 8
+                : (5 - 2 * r - std::sqrt(-7 + 12 * r - 4 * r * r)) / 8;
+}
+
+TEST_P(Coupling, AMarkerSpreadsPeskinsKernel) {
+  std::mt19937 random(11);
+  std::uniform_real_distribution<double> inside(0, 19 * kSpacing);
+  const Vec3 force = in_space({1, -2, 3});
+  for (int n = 0; n < 20; ++n) {
+    const Vec3 position = kCorner + in_space({inside(random), inside(random), inside(random)});
+    Stencils stencils;
+    if (!stencils.add(placed, position)) continue;
+    VectorField density = grid.make_vector_field();
+    stencils.spread(grid, {&force, 1}, density);
+
+    const VectorField expected = sampled([&](const Vec3& x) {
+      Vec3 value = force;
+      for (const int axis : grid.axes()) {
+        value *= kernel((x[axis] - position[axis]) / kSpacing) / kSpacing;
+      }
+      return value;
+    });
+    double worst = 0;
+    for (const int axis : grid.axes()) {
+      for (std::size_t i = 0; i < density[axis].size(); ++i) {
+        worst = std::max(worst, std::abs(density[axis][i] - expected[axis][i]));
+      }
+    }
+    EXPECT_LT(worst, 1e-12);
+  }
 }
 
 TEST_P(Coupling, AStrainingFlowMovesTheCentreAndFlattensTheSphere) {
