@@ -8,6 +8,11 @@
 #include <cstdlib>
 #include <new>
 #include <thread>
+#include <utility>
+
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 #include "report.hpp"
 #include "sonodrop/core/error.hpp"
@@ -40,6 +45,20 @@ void prefer_quick_start() {
   setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
   setenv("OMPI_MCA_pml", "ob1", 0);
   setenv("OMPI_MCA_btl", "self", 0);
+}
+
+/// SuperLU_DIST, which PETSc may link, confines malloc to the heap as it loads. One small block in
+/// the hole left by an output array then raises the peak memory by a whole field. These are the
+/// values that glibc reaches by itself.
+void give_back_large_blocks() {
+#ifdef __GLIBC__
+  constexpr int kLargeBytes = 32 << 20;
+  for (const auto& [parameter, value] : {std::pair{M_MMAP_MAX, 65536},
+                                         {M_MMAP_THRESHOLD, kLargeBytes},
+                                         {M_TRIM_THRESHOLD, 2 * kLargeBytes}}) {
+    static_cast<void>(mallopt(parameter, value));  // only a hint, which other allocators refuse
+  }
+#endif
 }
 
 /// PETSc reads these only as it shuts down.
@@ -107,6 +126,7 @@ void Session::start_petsc(const std::vector<std::string>& options) {
     throw InputError(fmt::format("\"{}\" after -- is not a PETSc option, which starts with a dash",
                                  options[index]));
   }
+  give_back_large_blocks();
   if (verdicts_ == MPI_COMM_NULL) {
     prefer_quick_start();
     start_mpi();

@@ -20,7 +20,7 @@ void poisson(const Communicator& world, const std::vector<int>& sides);
 /// The iterations of a Poisson solve on 1, 2, 4, ... of the ranks.
 void iterations(const Communicator& world, const std::vector<int>& sides);
 
-/// The peak memory of a few steps and one output.
+/// The peak memory of a few steps and their outputs.
 void memory(const Communicator& world, int side, SolverKind solver);
 
 /// All ranks against one, on a cubic lattice with this many droplets a side.

@@ -15,14 +15,17 @@ namespace sonodrop::bench {
 void memory(const Communicator& world, int side, SolverKind solver) {
   const Case setup = single_droplet(side, solver);
   Simulation simulation(setup, world);
-  for (int i = 0; i < 2; ++i) simulation.step(setup.time.end);
-  for (const auto quantity :
-       {CellQuantity::velocity, CellQuantity::pressure, CellQuantity::vorticity}) {
-    static_cast<void>(simulation.cells(quantity));
+  // Outputs between steps are what fragments the heap.
+  for (int i = 0; i < 3; ++i) {
+    simulation.step(setup.time.end);
+    for (const auto quantity :
+         {CellQuantity::velocity, CellQuantity::pressure, CellQuantity::vorticity}) {
+      static_cast<void>(simulation.cells(quantity));
+    }
   }
   const double peak = peak_bytes();
   const double cells = cube(side);
-  Table table("Peak resident memory of two steps and one output",
+  Table table("Peak resident memory of three steps, each with an output",
               {"Grid", "Solver", "Ranks", "Largest rank, MB", "All ranks, B per cell",
                "Estimate for the flow, B per cell"});
   table.add({cubed(side), name_of(simulation.solver()), std::to_string(world.size()),
