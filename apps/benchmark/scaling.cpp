@@ -28,26 +28,35 @@ struct Sample {
   Traffic step;
   Traffic flow;  ///< alone, and without a useful first guess
   int iterations = 0;
+  double droplet_work = 0;  ///< s, the step less the flow
 };
 
 Sample sample(const Communicator& comm, const Case& setup) {
   Sample result;
-  {
-    Simulation simulation(setup, comm);
-    for (int i = 0; i < 2; ++i) simulation.step(setup.time.end);
-    result.step = mean_over(comm, traffic_of([&] { simulation.step(setup.time.end); }));
-  }
+  Simulation simulation(setup, comm);
   Flow flow({3, setup.domain.cells, setup.domain.spacing, setup.medium.fluid.density,
              setup.medium.viscosity, FlowModel::navier_stokes, setup.flow.solver, true},
             comm);
-  const auto step = [&] {
+  const auto flow_step = [&] {
     flow.begin_step(StepWeights(setup.time.end));
     if (comm.is_root()) flow.force()[0][flow.grid().index(0, 0, 0)] += 1;
     flow.solve();
   };
-  step();
-  result.flow = mean_over(comm, traffic_of(step));
+  const auto whole_step = [&] { simulation.step(setup.time.end); };
+  for (int i = 0; i < 2; ++i) whole_step();
+  flow_step();
+  result.step = mean_over(comm, traffic_of(whole_step));
+  result.flow = mean_over(comm, traffic_of(flow_step));
   result.iterations = flow.iterations();
+
+  // On many ranks this difference is no larger than the drift of either time, so they alternate.
+  const std::size_t pairs = setup.flow.solver == SolverKind::fft ? 21 : 1;
+  std::vector<double> differences{result.step.work - result.flow.work};
+  while (differences.size() < pairs) {
+    const double whole = mean_over(comm, traffic_of(whole_step)).work;
+    differences.push_back(whole - mean_over(comm, traffic_of(flow_step)).work);
+  }
+  result.droplet_work = median(differences);
   return result;
 }
 
@@ -78,9 +87,8 @@ void measure_droplet_rates(int row, Rates& rates) {
 /// The droplets' work on all P ranks together is shared + P replicated.
 void set_parallel_rates(const Sample& one, const Sample& all, int ranks, double droplets,
                         Rates& rates) {
-  const double serial = one.step.work - one.flow.work;
-  const double summed = ranks * (all.step.work - all.flow.work);
-  rates.replicated_per_droplet = std::max(0.0, summed - serial) / (ranks - 1) / droplets;
+  const double extra = ranks * all.droplet_work - one.droplet_work;
+  rates.replicated_per_droplet = std::max(0.0, extra) / (ranks - 1) / droplets;
   rates.droplet_collectives = all.step.collectives - all.flow.collectives;
   rates.collective_bytes_per_droplet =
       (all.step.collective_bytes - all.flow.collective_bytes) / droplets;
