@@ -44,6 +44,22 @@ struct Footprint {
       for (int j = 0; j < Rows; ++j) __builtin_prefetch(first + row(j, k) + 1);
     }
   }
+
+  /// Calls `visit(marker, component, lowest node, x, y, z)` with the weights along each axis.
+  /// Spreading and interpolation both walk this way. Inlining gives the walk its caller's vectors.
+  [[gnu::always_inline]] void walk(std::span<const Stencil> stencils, auto& field,
+                                   const auto& visit) const {
+    for (std::size_t marker = 0; marker < stencils.size(); ++marker) {
+      fetch_ahead(stencils, marker, field);
+      const Stencil& stencil = stencils[marker];
+#pragma GCC unroll 3
+      for (int component = 0; component < 3; component += Rows == 1 ? 2 : 1) {
+        visit(marker, component, field[component].data() + stencil.first[component],
+              along(stencil, 0, component), along(stencil, 1, component),
+              along(stencil, 2, component));
+      }
+    }
+  }
 };
 
 template <int Rows>
@@ -51,58 +67,44 @@ SONODROP_WIDE_VECTORS void spread_rows(const Grid& grid, std::span<const Stencil
                                        std::span<const Vec3> forces, VectorField& density) {
   const double per_volume = std::pow(grid.spacing(), -grid.dimension());
   const Footprint<Rows> footprint{grid.stride(1), grid.stride(2)};
-  for (std::size_t marker = 0; marker < stencils.size(); ++marker) {
-    footprint.fetch_ahead(stencils, marker, density);
-    const Stencil& stencil = stencils[marker];
-#pragma GCC unroll 3
-    for (int component = 0; component < 3; component += Rows == 1 ? 2 : 1) {
-      const Weights x = along(stencil, 0, component);
-      const Weights y = along(stencil, 1, component);
-      const Weights z = along(stencil, 2, component);
-      const double strength = forces[marker][component] * per_volume;
-      double* const first = density[component].data() + stencil.first[component];
-      for (int k = 0; k < 4; ++k) {
-        Weights plane;
-        for (int i = 0; i < 4; ++i) plane[i] = strength * x[i] * z[k];
-        for (int j = 0; j < Rows; ++j) {
-          double* const row = first + footprint.row(j, k);
+  const auto add = [&](std::size_t marker, int component, double* first, const Weights& x,
+                       const Weights& y, const Weights& z) __attribute__((always_inline)) {
+    const double strength = forces[marker][component] * per_volume;
+    for (int k = 0; k < 4; ++k) {
+      Weights plane;
+      for (int i = 0; i < 4; ++i) plane[i] = strength * x[i] * z[k];
+      for (int j = 0; j < Rows; ++j) {
+        double* const row = first + footprint.row(j, k);
 #pragma omp simd
-          for (int i = 0; i < 4; ++i) row[i] += y[j] * plane[i];
-        }
+        for (int i = 0; i < 4; ++i) row[i] += y[j] * plane[i];
       }
     }
-  }
+  };
+  footprint.walk(stencils, density, add);
 }
 
 template <int Rows>
 SONODROP_WIDE_VECTORS void interpolate_rows(const Grid& grid, std::span<const Stencil> stencils,
                                             const VectorField& field, std::span<Vec3> values) {
   const Footprint<Rows> footprint{grid.stride(1), grid.stride(2)};
-  for (std::size_t marker = 0; marker < stencils.size(); ++marker) {
-    footprint.fetch_ahead(stencils, marker, field);
-    const Stencil& stencil = stencils[marker];
-#pragma GCC unroll 3
-    for (int component = 0; component < 3; component += Rows == 1 ? 2 : 1) {
-      const Weights x = along(stencil, 0, component);
-      const Weights y = along(stencil, 1, component);
-      const Weights z = along(stencil, 2, component);
-      const double* const first = field[component].data() + stencil.first[component];
-      Weights columns;
+  const auto sample = [&](std::size_t marker, int component, const double* first, const Weights& x,
+                          const Weights& y, const Weights& z) __attribute__((always_inline)) {
+    Weights columns;
 #pragma omp simd
-      for (int i = 0; i < 4; ++i) {
-        double column = 0;
+    for (int i = 0; i < 4; ++i) {
+      double column = 0;
 #pragma GCC unroll 4
-        for (int k = 0; k < 4; ++k) {
-          double plane = y[0] * first[footprint.row(0, k) + i];
+      for (int k = 0; k < 4; ++k) {
+        double plane = y[0] * first[footprint.row(0, k) + i];
 #pragma GCC unroll 4
-          for (int j = 1; j < Rows; ++j) plane += y[j] * first[footprint.row(j, k) + i];
-          column += z[k] * plane;
-        }
-        columns[i] = x[i] * column;
+        for (int j = 1; j < Rows; ++j) plane += y[j] * first[footprint.row(j, k) + i];
+        column += z[k] * plane;
       }
-      values[marker][component] = (columns[0] + columns[1]) + (columns[2] + columns[3]);
+      columns[i] = x[i] * column;
     }
-  }
+    values[marker][component] = (columns[0] + columns[1]) + (columns[2] + columns[3]);
+  };
+  footprint.walk(stencils, field, sample);
 }
 
 }  // namespace
