@@ -102,8 +102,12 @@ inline constexpr double kLeastDrift = 1e-10;
 inline constexpr double kSolveReduction = 1e-4;
 /// The first residual is a second difference of the velocity, and BDF2 itself errs by a third of
 /// that. So this share of it may remain, up to the next multiple of the usual residual.
-inline constexpr double kUnsolvedShare = 0.15;
+inline constexpr double kUnsolvedShare = 0.2;
 inline constexpr double kMostLeniency = 20;
+/// The flow that the grid keeps may have this many times the residual that the surfaces move with.
+inline constexpr double kGridLeniency = 2;
+/// After this many round trips GMRES takes over, which needs less memory and resists rounding.
+inline constexpr unsigned kMostBlendedTrips = 8;
 /// A step whose solve takes more is shortened, which makes it easier.
 inline constexpr int kMostIterations = 60;
 /// Tangential traction strengthens Gor'kov's trap by up to this factor. A stiffness that is too
@@ -135,6 +139,8 @@ inline constexpr int kEulerSteps = 2;
 /// The error, in tolerances, at which the step stays as it is, and at which it is repeated.
 inline constexpr double kSteadyError = 0.8;
 inline constexpr double kRejectedError = 2;
+/// In a crowd those apply to the typical droplet, and the worst may have this many times as much.
+inline constexpr double kWorstOverTypical = 5;
 /// The bounds on the ratio of one step to the last. BDF2 loses accuracy as steps grow faster.
 inline constexpr double kMostGrowth = 1.25;
 inline constexpr double kMostShrinkage = 0.25;

@@ -25,6 +25,7 @@ sonodrop_layer(simulation
     stepper.cpp
     surface_routes.cpp
     surface_solve.cpp
+    trip_blend.cpp
   PUBLIC
     sonodrop::theory
   PRIVATE

@@ -51,6 +51,33 @@ double shape_weight(const Case& setup, const Droplet& droplet, double deformatio
   return std::clamp(std::max(1 / std::hypot(1, relaxations), inherited), kLeastShapeWeight, 1.0);
 }
 
+/// How far a shape is about to move. Its `miss` of the extrapolation is its acceleration times dt^2.
+double coming_swing(const Case& setup, const Droplet& droplet, const Vector& miss, double dt) {
+  const Shape change(setup.domain.dimension, Series(miss.begin(), miss.end()));
+  const double time = starting_time(model_of(setup, droplet), droplet.surface_tension);
+  return std::min(change.amplitude(2) * square(time / dt), droplet.radius);
+}
+
+/// How a quantity is spread over the droplets.
+struct Spread {
+  double most = 0;
+  double squares = 0;
+
+  void add(double value) {
+    most = std::max(most, value);
+    squares += square(value);
+  }
+
+  /// How many droplets with the greatest value would give the same sum of squares.
+  [[nodiscard]] double participants() const { return most > 0 ? squares / square(most) : 1; }
+
+  /// The root mean square over that many droplets. In a crowd some droplet always meets another,
+  /// and the worst would hold all the others far within the tolerance.
+  [[nodiscard]] double typical(double droplets) const {
+    return std::max(most / kWorstOverTypical, std::min(most, std::sqrt(squares / droplets)));
+  }
+};
+
 }  // namespace
 
 Vec3 rate_towards(const Vec3& next, const std::array<Vec3, 2>& past, const StepWeights& weights) {
@@ -136,45 +163,46 @@ double step_error(const Case& setup, const StepWeights& weights, bool follows_sw
                                                : kLeastSwing;
   double travel = 0;
   double swing = 0;
-  double longest_move = 0;
+  Spread moves;
   for (DropletState& droplet : next) {
     update_scales(droplet);
     travel = std::max(travel, droplet.scales.travel);
     swing = std::max(swing, droplet.scales.centre_swing);
-    longest_move = std::max(longest_move, norm(droplet.centre[0] - droplet.centre[1]));
+    moves.add(norm(droplet.centre[0] - droplet.centre[1]));
     const Vector change =
         as_vector(droplet.shape.coefficients()) - as_vector(droplet.earlier_shape);
     surface_speed = std::max(
         {surface_speed, norm(droplet.velocity[0]), size_of(dimension, change) / weights.dt});
   }
 
-  double error = 0;
-  double restraint = 0;  // only stops the step from growing: a shorter one would not cure noise
+  Spread errors;
+  Spread restraints;  // only stop the step from growing: a shorter one would not cure noise
   for (std::size_t i = 0; i < next.size(); ++i) {
     const double radius = setup.droplets[i].radius;
     const DropletScales& scales = next[i].scales;
     const double deformation = std::max(scales.deformation, next[i].shape.deformation_bound());
-    const double shape_scale = scale_of(deformation, scales.shape_swing, least_share);
+    const Vector miss =
+        as_vector(next[i].shape.coefficients()) - carried_on(now[i], -weights.extrapolation[1]);
+    const double shape_scale = std::max({scale_of(deformation, scales.shape_swing, least_share),
+                                         coming_swing(setup, setup.droplets[i], miss, weights.dt),
+                                         kLeastShapeScale * radius});
     const double shape_error =
-        shape_weight(setup, setup.droplets[i], deformation, weights.tau) *
-        size_of(dimension, as_vector(next[i].shape.coefficients()) -
-                               carried_on(now[i], -weights.extrapolation[1]));
+        shape_weight(setup, setup.droplets[i], deformation, weights.tau) * size_of(dimension, miss);
     const double centre_scale = scale_of(std::min(travel, radius), swing, least_share);
     const double allowed = tolerance * std::max(centre_scale, kLeastCentreScale * radius);
     const double centre_error =
         norm(next[i].centre[0] - blend(weights.extrapolation, now[i].centre));
-    error =
-        std::max({error, centre_error / allowed,
-                  shape_error / (tolerance * std::max(shape_scale, kLeastShapeScale * radius))});
-    restraint = std::max(
-        restraint, centre_error / (kErrorOverMove * longest_move + kNoiseOverTolerance * allowed));
+    errors.add(std::max(centre_error / allowed, shape_error / (tolerance * shape_scale)));
+    restraints.add(centre_error / (kErrorOverMove * moves.most + kNoiseOverTolerance * allowed));
     if (!follows_swings) continue;
     const double speed_error =
         norm(next[i].velocity[0] - blend(weights.extrapolation, now[i].velocity));
-    restraint = std::max(restraint, speed_error / (kVelocityTolerances * tolerance * surface_speed +
-                                                   kLeastMove * radius / weights.dt));
+    restraints.add(speed_error / (kVelocityTolerances * tolerance * surface_speed +
+                                  kLeastMove * radius / weights.dt));
   }
-  return std::max(error, std::min(restraint, kSteadyError));
+  // Ringing keeps every error of its phase, so there the worst droplet counts.
+  const double movers = follows_swings ? 1 : moves.participants();
+  return std::max(errors.typical(movers), std::min(restraints.typical(movers), kSteadyError));
 }
 
 }  // namespace sonodrop

@@ -18,6 +18,16 @@ double stable_step(double speed, double spacing, double diffusivity) {
   return std::max(kCourant * spacing / speed, kDiffusiveSteps * diffusivity / square(speed));
 }
 
+// Of degree 2, to within a few tens of percent: Taylor's relaxation and Lamb's oscillation.
+double relaxation_time(const DropletModel& model, double surface_tension) {
+  return (model.own.viscosity + model.medium.viscosity) * model.radius / surface_tension;
+}
+
+double ringing_time(const DropletModel& model, double surface_tension) {
+  const double density = 3 * model.own.density + 2 * model.medium.density;
+  return std::sqrt(density * cube(model.radius) / (24 * surface_tension));
+}
+
 /// The mean flow acts on the longest wave of the box; the peak acts only over the droplets' size.
 struct ReynoldsNumbers {
   double box;
@@ -54,9 +64,10 @@ double interior_limit(const DropletModel& model, double speed) {
 }  // namespace
 
 double first_step(const Case& setup, double energy_density) {
-  const double density = setup.flow.model == FlowModel::stokes ? 0 : setup.medium.fluid.density;
   double fastest = setup.time.end;
   for (const Droplet& droplet : setup.droplets) {
+    const DropletModel model = model_of(setup, droplet);
+    const double density = std::max(model.medium.density, model.own.density);
     const double weight =
         std::abs(excess_density(setup, droplet)) * setup.domain.gravity * droplet.radius;
     const double stress = droplet.surface_tension / droplet.radius + energy_density + weight;
@@ -67,11 +78,12 @@ double first_step(const Case& setup, double energy_density) {
 }
 
 double shape_time(const DropletModel& model, double surface_tension) {
-  // Degree 2, to within a few tens of percent: Taylor's relaxation and Lamb's oscillation.
-  const double viscosity = model.own.viscosity + model.medium.viscosity;
-  const double density = 3 * model.own.density + 2 * model.medium.density;
-  return std::max(viscosity * model.radius / surface_tension,
-                  std::sqrt(density * cube(model.radius) / (24 * surface_tension)));
+  return std::max(relaxation_time(model, surface_tension), ringing_time(model, surface_tension));
+}
+
+double starting_time(const DropletModel& model, double surface_tension) {
+  return model.medium.density > 0 ? ringing_time(model, surface_tension)
+                                  : relaxation_time(model, surface_tension);
 }
 
 double advective_limit(const Case& setup, const State& state) {

@@ -14,6 +14,9 @@ double first_step(const Case& setup, double energy_density);
 /// The time in which surface tension moves a droplet, against viscosity or against inertia.
 double shape_time(const DropletModel& model, double surface_tension);
 
+/// A shape that starts to move is its acceleration times the square of this from its balance.
+double starting_time(const DropletModel& model, double surface_tension);
+
 /// The longest step for which explicit advection is stable, on the grid and inside the droplets.
 /// It is infinite where viscosity wins at every scale.
 double advective_limit(const Case& setup, const State& state);

@@ -10,6 +10,8 @@
 
 namespace sonodrop {
 
+using namespace heuristics;
+
 SurfaceSolve::SurfaceSolve(Communicator comm, int dimension, double tau,
                            std::span<const Member> droplets, const CentreStiffness& stiffness)
     : comm_(comm),
@@ -76,24 +78,23 @@ SurfaceFields SurfaceSolve::forces_from(const SurfaceFields& defects, bool is_ch
   return forces;
 }
 
-/// Gives the solution's forces to the grid, and sets the rest of it. Returns by how much the forces
-/// come back changed. The velocities belong to the changed ones, so they balance every load
-/// exactly.
-SurfaceFields SurfaceSolve::round_trip(const GridResponse& grid, SurfaceSolution& solution) const {
-  const SurfaceFields on_grid = grid(solution.forces, true);
+/// The velocities belong to the changed forces, so they balance every load exactly.
+SurfaceSolve::Trip SurfaceSolve::round_trip(const GridResponse& grid,
+                                            const SurfaceFields& forces) const {
+  SurfaceSolution solution{forces, SurfaceFields(forces.size()), grid(forces, true)};
   for_own([&](std::size_t i, const DropletResponse& own) {
-    solution.defects[i] = own.defect(on_grid[i], solution.forces[i]);
+    solution.defects[i] = own.defect(solution.defects[i], forces[i]);
   });
   SurfaceFields change = forces_from(solution.defects, false);
   for_own([&](std::size_t i, const DropletResponse& own) {
     solution.velocities[i] = own.velocity(change[i], solution.defects[i]);
-    change[i] -= solution.forces[i];
+    change[i] -= forces[i];
   });
-  return change;
+  return {std::move(solution), std::move(change)};
 }
 
-bool SurfaceSolve::improve(const GridResponse& grid, std::vector<double> residual, double reduction,
-                           SurfaceFields& forces) const {
+/// Changes only the trip's forces, and says whether their residual has fallen by that factor.
+bool SurfaceSolve::improve(const GridResponse& grid, double reduction, Trip& trip) const {
   const auto less_its_round_trip = [&](std::span<double> speeds) {
     const SurfaceFields change = as_forces(speeds);
     SurfaceFields defects = grid(change, false);
@@ -103,91 +104,105 @@ bool SurfaceSolve::improve(const GridResponse& grid, std::vector<double> residua
     std::ranges::transform(speeds, as_speeds(forces_from(defects, true)), speeds.begin(),
                            std::minus());
   };
+  std::vector<double> residual = as_speeds(trip.change);
   const bool has_converged =
-      solve_gmres(comm_, less_its_round_trip, residual, reduction, heuristics::kMostIterations);
+      solve_gmres(comm_, less_its_round_trip, residual, reduction, kMostIterations);
   const SurfaceFields change = as_forces(residual);
-  for_own([&](std::size_t i, const DropletResponse& /*own*/) { forces[i] += change[i]; });
+  for_own([&](std::size_t i, const DropletResponse& /*own*/) { trip.solution.forces[i] += change[i]; });
   return has_converged;
 }
 
 SurfaceSolution SurfaceSolve::solve(const GridResponse& grid, double tolerance, double floor,
                                     bool has_history) const {
-  SurfaceSolution solution;
-  solution.velocities.resize(droplets_.size());
-  solution.defects.resize(droplets_.size());
-  for_own([&](std::size_t i, const DropletResponse& own) {
-    solution.defects[i] = own.expected_defect();
-  });
-  solution.forces = forces_from(solution.defects, false);
-  const SurfaceFields change = round_trip(grid, solution);
-
-  const Sizes speed = sizes_of(solution.velocities, false);
-  // A slow drift must not drown in the error that a fast change of shape allows.
-  Allowance allowed{std::max(tolerance * speed.normal, floor),
-                    std::max({heuristics::kCentreLeniency * tolerance * speed.centres,
-                              heuristics::kLeastDrift * speed.normal, floor}),
-                    has_history ? heuristics::kMostLeniency : 1};
-  // An error in the medium's flow moves a heavy droplet only by the share that it would pass on.
-  const double weight = 1 / std::min(passed_share(), 1.0);
-  allowed.centres *= weight;
-  allowed.whole *= std::min(weight, 1 / heuristics::kSolveOverTolerance);
-  const double excess = excess_of(change, allowed);
-  solution.has_converged = std::isfinite(excess + speed.whole);
-  if (solution.has_converged && excess > 1) refine(grid, change, allowed, solution);
+  SurfaceFields expected(droplets_.size());
+  for_own([&](std::size_t i, const DropletResponse& own) { expected[i] = own.expected_defect(); });
+  Trip first = round_trip(grid, forces_from(expected, false));
+  const Allowance allowed = allowance_for(first.solution.velocities, tolerance, floor);
+  SurfaceSolution solution = refined(grid, std::move(first), allowed, has_history);
   share_hands(comm_, solution.forces);
   share_hands(comm_, solution.velocities);
   return solution;
 }
 
-// GMRES must end with a round trip that only sets the grid. A round trip with the changed forces
-// needs no other if it is good enough, and if not, it is worth one iteration of GMRES.
-void SurfaceSolve::refine(const GridResponse& grid, const SurfaceFields& change,
-                          const Allowance& allowed, SurfaceSolution& solution) const {
-  const auto move_on = [&](double share) {
-    for_own([&](std::size_t i, const DropletResponse& /*own*/) {
-      solution.forces[i] += share * change[i];
-    });
-  };
-  const double excess = excess_of(change, allowed);
-  const double leniency =
-      std::clamp(heuristics::kUnsolvedShare * excess, 1.0, allowed.most_leniency);
-  double reduction = std::max(leniency / excess, heuristics::kSolveReduction);
-  move_on(1);
-  const SurfaceFields next = round_trip(grid, solution);
-  if (excess_of(next, allowed) <= reduction * excess) return;
-
-  // The point with the least residual, on the line through those two trips.
-  std::vector<double> residual = as_speeds(change);
-  auto least = Vector::Map(residual.data(), std::ssize(residual));
-  const Vector effect = least - Vector::Map(as_speeds(next).data(), least.size());
-  std::array sums{least.squaredNorm(), least.dot(effect), effect.squaredNorm()};
-  comm_.sum(sums);
-  const double share = sums[2] > 0 ? sums[1] / sums[2] : 0;
-  least -= share * effect;
-  move_on(share - 1);
-
-  reduction *= std::sqrt(sums[0] / comm_.sum(least.squaredNorm()));
-  solution.has_converged =
-      reduction >= 1 || improve(grid, std::move(residual), reduction, solution.forces);
-  if (solution.has_converged) round_trip(grid, solution);
-}
-
-double SurfaceSolve::excess_of(const SurfaceFields& change, const Allowance& allowed) const {
-  const Sizes error = sizes_of(change, true);
-  return std::max(error.whole / allowed.whole, error.centres / allowed.centres);
-}
-
-SurfaceSolve::Sizes SurfaceSolve::sizes_of(const SurfaceFields& fields, bool are_forces) const {
-  std::array<double, 3> squares{};
+SurfaceSolve::Allowance SurfaceSolve::allowance_for(const SurfaceFields& velocities,
+                                                    double tolerance, double floor) const {
+  std::array<double, 2> squares{};
   for_own([&](std::size_t i, const DropletResponse& /*own*/) {
-    const SurfaceField speeds =
-        are_forces ? fields[i].cwiseProduct(speed_per_force_[i]) : fields[i];
-    squares[0] += speeds.squaredNorm();
-    squares[1] += speeds.row(kNormal).squaredNorm();
-    squares[2] += speeds.row(kNormal).head(harmonic_count(dimension_, 1)).squaredNorm();
+    squares[0] += velocities[i].row(kNormal).squaredNorm();
+    squares[1] += velocities[i].row(kNormal).head(harmonic_count(dimension_, 1)).squaredNorm();
   });
   comm_.sum(squares);
-  return {std::sqrt(squares[0]), std::sqrt(squares[1]), std::sqrt(squares[2])};
+  const double normal = std::sqrt(squares[0]);
+  // An error in the medium's flow moves a heavy droplet only by the share that it would pass on.
+  const double weight = 1 / std::min(passed_share(), 1.0);
+  // A slow drift must not drown in the error that a fast change of shape allows.
+  return {std::min(weight, 1 / kSolveOverTolerance) * std::max(tolerance * normal, floor),
+          weight * std::max({kCentreLeniency * tolerance * std::sqrt(squares[1]),
+                             kLeastDrift * normal, floor})};
+}
+
+// The surfaces move with the best blend of the trips, but the grid keeps the flow of the last one.
+// So that one must be nearly as good.
+SurfaceSolution SurfaceSolve::refined(const GridResponse& grid, Trip first,
+                                      const Allowance& allowed, bool has_history) const {
+  TripBlend blend(comm_);
+  blend.add(residual_of(first.change, allowed));
+  const double excess = blend.excess();
+  first.solution.has_converged = std::isfinite(excess + allowed.whole);
+  if (!first.solution.has_converged || excess <= 1) return std::move(first.solution);
+
+  const double goal =
+      std::max(std::clamp(kUnsolvedShare * excess, 1.0, has_history ? kMostLeniency : 1),
+               kSolveReduction * excess);
+  std::vector<Trip> trips;
+  Trip best = trips.emplace_back(std::move(first));
+  while (trips.size() < kMostBlendedTrips) {
+    SurfaceFields& forces = best.solution.forces;
+    for_own([&](std::size_t i, const DropletResponse& /*own*/) { forces[i] += best.change[i]; });
+    blend.add(residual_of(trips.emplace_back(round_trip(grid, forces)).change, allowed));
+    best = blended(trips, blend.shares());
+    best.solution.has_converged = std::isfinite(blend.excess());
+    if (!best.solution.has_converged) return std::move(best.solution);
+    if (blend.excess() <= goal && blend.last_excess() <= kGridLeniency * goal) {
+      best.solution.forces = std::move(trips.back().solution.forces);
+      return std::move(best.solution);
+    }
+  }
+  if (blend.excess() > goal && !improve(grid, goal / blend.excess(), best)) {
+    best.solution.has_converged = false;
+    return std::move(best.solution);
+  }
+  return round_trip(grid, best.solution.forces).solution;
+}
+
+SurfaceSolve::Trip SurfaceSolve::blended(std::span<const Trip> trips, const Vector& shares) const {
+  // As changes of the last trip, which keeps what all trips agree on exact.
+  const Trip& last = trips.back();
+  Trip sum = last;
+  for (std::size_t n = 0; n + 1 < trips.size(); ++n) {
+    const double share = shares[static_cast<Eigen::Index>(n)];
+    for_own([&](std::size_t i, const DropletResponse& /*own*/) {
+      sum.change[i] += share * (trips[n].change[i] - last.change[i]);
+      for (const auto part :
+           {&SurfaceSolution::forces, &SurfaceSolution::velocities, &SurfaceSolution::defects}) {
+        (sum.solution.*part)[i] += share * ((trips[n].solution.*part)[i] - (last.solution.*part)[i]);
+      }
+    });
+  }
+  return sum;
+}
+
+TripBlend::Residual SurfaceSolve::residual_of(const SurfaceFields& change,
+                                              const Allowance& allowed) const {
+  const std::vector<double> whole = as_speeds(change);
+  std::vector<double> centres;
+  for_own([&](std::size_t i, const DropletResponse& /*own*/) {
+    for (int term = 0; term < harmonic_count(dimension_, 1); ++term) {
+      centres.push_back(change[i](kNormal, term) * speed_per_force_[i](kNormal, term));
+    }
+  });
+  return {Vector::Map(whole.data(), std::ssize(whole)) / allowed.whole,
+          Vector::Map(centres.data(), std::ssize(centres)) / allowed.centres};
 }
 
 std::vector<double> SurfaceSolve::as_speeds(const SurfaceFields& forces) const {

@@ -14,6 +14,7 @@
 #include "core/deal.hpp"
 #include "droplet/response.hpp"
 #include "stepping/centre_system.hpp"
+#include "stepping/trip_blend.hpp"
 
 namespace sonodrop {
 
@@ -49,31 +50,30 @@ class SurfaceSolve {
                                       bool has_history) const;
 
  private:
-  /// Norms over all droplets, as speeds.
-  struct Sizes {
-    double whole;
-    double normal;
-    double centres;
-  };
-
-  /// The most that the residual and its centres' part may be.
+  /// The most that the residual and its centres' part may be, as norms of speeds.
   struct Allowance {
     double whole;
     double centres;
-    double most_leniency;  ///< the factor by which a large first residual may raise them
   };
 
-  [[nodiscard]] Sizes sizes_of(const SurfaceFields& fields, bool are_forces) const;
-  [[nodiscard]] double excess_of(const SurfaceFields& change, const Allowance& allowed) const;
+  struct Trip {
+    SurfaceSolution solution;
+    SurfaceFields change;  ///< of the forces, when they come back
+  };
+
   void for_own(const std::function<void(std::size_t, const DropletResponse&)>& visit) const;
   [[nodiscard]] std::vector<Eigen::Matrix3d> find_mobilities();
   [[nodiscard]] double passed_share() const;
+  [[nodiscard]] Allowance allowance_for(const SurfaceFields& velocities, double tolerance,
+                                        double floor) const;
   [[nodiscard]] SurfaceFields forces_from(const SurfaceFields& defects, bool is_change) const;
-  SurfaceFields round_trip(const GridResponse& grid, SurfaceSolution& solution) const;
-  void refine(const GridResponse& grid, const SurfaceFields& change, const Allowance& allowed,
-              SurfaceSolution& solution) const;
-  [[nodiscard]] bool improve(const GridResponse& grid, std::vector<double> residual,
-                             double reduction, SurfaceFields& forces) const;
+  [[nodiscard]] Trip round_trip(const GridResponse& grid, const SurfaceFields& forces) const;
+  [[nodiscard]] SurfaceSolution refined(const GridResponse& grid, Trip first,
+                                        const Allowance& allowed, bool has_history) const;
+  [[nodiscard]] Trip blended(std::span<const Trip> trips, const Vector& shares) const;
+  [[nodiscard]] bool improve(const GridResponse& grid, double reduction, Trip& trip) const;
+  [[nodiscard]] TripBlend::Residual residual_of(const SurfaceFields& change,
+                                                const Allowance& allowed) const;
   [[nodiscard]] std::vector<double> as_speeds(const SurfaceFields& forces) const;
   [[nodiscard]] SurfaceFields as_forces(std::span<const double> speeds) const;
 
