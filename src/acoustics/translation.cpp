@@ -1,42 +1,16 @@
 #include "translation.hpp"
 
-#include <Eigen/Core>
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 #include "axis_swap.hpp"
+#include "packs.hpp"
 #include "sonodrop/math/bessel.hpp"
 #include "sonodrop/math/harmonics.hpp"
 
 namespace sonodrop {
 namespace {
-
-constexpr int kLanes = 4;
-
-/// One real number for each transfer of a batch.
-using Reals = Eigen::Array<double, kLanes, 1>;
-
-/// One complex number for each transfer of a batch.
-struct Pack {
-  Reals re = Reals::Zero();
-  Reals im = Reals::Zero();
-
-  template <class Factor>
-  void add(const Factor& factor, const Pack& other) {
-    re += factor * other.re;
-    im += factor * other.im;
-  }
-
-  void add_product(const Pack& a, const Pack& b) {
-    re += a.re * b.re - a.im * b.im;
-    im += a.re * b.im + a.im * b.re;
-  }
-
-  template <class Factor>
-  [[nodiscard]] Pack times(const Factor& factor) const {
-    return {factor * re, factor * im};
-  }
-};
 
 using Packs = std::vector<Pack>;
 
@@ -88,12 +62,12 @@ class Translator::Batch {
  public:
   explicit Batch(double wavenumber) : wavenumber_(wavenumber) {}
 
-  void add(Kind kind, std::span<const Transfer> transfers, double target_radius,
+  SONODROP_WIDE_VECTORS [[gnu::flatten]] void add(Kind kind, std::span<const Transfer> transfers, double target_radius,
            std::span<Complex> sum) {
-    for (std::size_t first = 0; first < transfers.size(); first += kLanes) {
+    for (std::size_t first = 0; first < transfers.size(); first += kBatch) {
       translate(kind, lanes_from(first, transfers), target_radius);
-      const Reals ratio = target_radius / unit_;
-      Reals power = Reals::Ones();
+      const Reals ratio = Reals::all(target_radius) / unit_;
+      Reals power = Reals::all(1);
       for (int l = 0; l <= target_degree_; ++l, power *= ratio) {
         for (int i = l * l; i < (l + 1) * (l + 1); ++i) {
           sum[i] += Complex((power * target_[i].re).sum(), (power * target_[i].im).sum());
@@ -102,9 +76,9 @@ class Translator::Batch {
     }
   }
 
-  void recentre(std::span<const Transfer> transfers, std::span<const Recipient> recipients) {
+  SONODROP_WIDE_VECTORS [[gnu::flatten]] void recentre(std::span<const Transfer> transfers, std::span<const Recipient> recipients) {
     for (std::size_t index = 0; index < transfers.size(); ++index) {
-      const std::size_t lane = index % kLanes;
+      const std::size_t lane = index % kBatch;
       if (lane == 0) translate(Kind::regular, lanes_from(index, transfers), 0);
       const auto [radius, incoming] = recipients[index];
       double power = 1;
@@ -119,7 +93,7 @@ class Translator::Batch {
 
  private:
   static std::span<const Transfer> lanes_from(std::size_t first, std::span<const Transfer> all) {
-    return all.subspan(first, std::min<std::size_t>(kLanes, all.size() - first));
+    return all.subspan(first, std::min<std::size_t>(kBatch, all.size() - first));
   }
 
   /// Leaves the results in target_, scaled by unit_. Only outgoing targets need their radius.
@@ -130,7 +104,7 @@ class Translator::Batch {
       target_degree_ = std::max(target_degree_, transfer.target_degree);
     }
     const int degree = std::max(source_degree_, target_degree_);
-    reserve(degree);
+    if (degree > capacity_) reserve(degree);
     load(kind, transfers, target_radius);
     raise(azimuth_, degree);
     raise(inclination_, degree);
@@ -147,8 +121,7 @@ class Translator::Batch {
     rotate_about_z(target_, target_degree_, azimuth_, -1);
   }
 
-  void reserve(int degree) {
-    if (degree <= capacity_) return;
+  [[gnu::noinline]] void reserve(int degree) {
     capacity_ = degree;
     swap_.extend(degree);
     for (Packs* packs : {&source_, &target_, &swapped_}) packs->resize(harmonic_count(3, degree));
@@ -172,22 +145,23 @@ class Translator::Batch {
   /// lanes carry no waves.
   void load(Kind kind, std::span<const Transfer> transfers, double target_radius) {
     std::fill_n(source_.begin(), harmonic_count(3, source_degree_), Pack{});
-    for (std::size_t lane = 0; lane < kLanes; ++lane) {
+    for (std::size_t lane = 0; lane < kBatch; ++lane) {
       const Transfer& transfer = transfers[std::min(lane, transfers.size() - 1)];
       const auto [x, y, z] = transfer.offset;
-      const double distance = distance_[lane] = norm(transfer.offset);
+      const double distance = norm(transfer.offset);
+      distance_.set(lane, distance);
       const double across = std::sqrt(x * x + y * y);
       const bool is_on_axis = across <= 1e-100 * distance;
-      azimuth_[1].re[lane] = is_on_axis ? 1 : x / across;
-      azimuth_[1].im[lane] = is_on_axis ? 0 : y / across;
-      inclination_[1].re[lane] = distance > 0 ? z / distance : 1;
-      inclination_[1].im[lane] = distance > 0 ? across / distance : 0;
+      azimuth_[1].re.set(lane, is_on_axis ? 1 : x / across);
+      azimuth_[1].im.set(lane, is_on_axis ? 0 : y / across);
+      inclination_[1].re.set(lane, distance > 0 ? z / distance : 1);
+      inclination_[1].im.set(lane, distance > 0 ? across / distance : 0);
       if (kind == Kind::outgoing_to_regular) {
-        unit_[lane] = distance;
-        sectoral_[0].re[lane] = std::cos(wavenumber_ * distance);
-        sectoral_[0].im[lane] = std::sin(wavenumber_ * distance);
+        unit_.set(lane, distance);
+        sectoral_[0].re.set(lane, std::cos(wavenumber_ * distance));
+        sectoral_[0].im.set(lane, std::sin(wavenumber_ * distance));
       } else {
-        unit_[lane] = kind == Kind::outgoing ? target_radius : transfer.source_radius;
+        unit_.set(lane, kind == Kind::outgoing ? target_radius : transfer.source_radius);
       }
       if (lane >= transfers.size()) continue;
 
@@ -196,8 +170,8 @@ class Translator::Batch {
       double power = ratio;
       for (int n = 0; n <= source_degree_ && n * n < terms; ++n, power *= ratio) {
         for (int i = n * n; i < (n + 1) * (n + 1); ++i) {
-          source_[i].re[lane] = power * transfer.scattered[i].real();
-          source_[i].im[lane] = power * transfer.scattered[i].imag();
+          source_[i].re.set(lane, power * transfer.scattered[i].real());
+          source_[i].im.set(lane, power * transfer.scattered[i].imag());
         }
       }
     }
@@ -223,12 +197,12 @@ class Translator::Batch {
   void translate_along_z() {
     const int top = source_degree_ + target_degree_;
     const Reals phase = wavenumber_ * distance_;
-    phase_squared_ = phase.square();
+    phase_squared_ = phase * phase;
     const Pack& wave = sectoral_[0];
     sectoral_[1] = {wave.re + phase * wave.im, wave.im - phase * wave.re};
     for (int l = 1; l < top; ++l) {
       sectoral_[l + 1] = sectoral_[l];
-      sectoral_[l + 1].add(Reals(phase_squared_ * (-1.0 / (4 * l * l - 1))), sectoral_[l - 1]);
+      sectoral_[l + 1].add(phase_squared_ * (-1.0 / (4 * l * l - 1)), sectoral_[l - 1]);
     }
     for (int l = 1; l <= top; ++l) {
       sectoral_[l] = sectoral_[l].times((l % 2 == 0 ? 1 : -1) / std::sqrt(2 * l + 1));
@@ -252,7 +226,7 @@ class Translator::Batch {
     const double scale = 1 / (couplings[m + 1].raising_below * (2 * m + 3) * (2 * m + 1));
     for (int l = m + 1; l <= last; ++l) {
       column_[l] = sectoral_[l + 1].times(scale * couplings[l].lowering_above);
-      column_[l].add(Reals(scale * couplings[l].raising_below * phase_squared_), sectoral_[l - 1]);
+      column_[l].add(scale * couplings[l].raising_below * phase_squared_, sectoral_[l - 1]);
     }
     std::swap(column_, sectoral_);
   }
@@ -266,7 +240,7 @@ class Translator::Batch {
     for (int l = m; l <= last; ++l) {
       Pack next = previous_[l].times(lag);
       next.add(-scale * couplings[l].axial, column_[l + 1]);
-      if (l > m) next.add(Reals(couplings[l].axial_below * phase_term), column_[l - 1]);
+      if (l > m) next.add(couplings[l].axial_below * phase_term, column_[l - 1]);
       previous_[l] = next;
     }
     std::swap(column_, previous_);
@@ -286,13 +260,13 @@ class Translator::Batch {
   void shift_along_z(Kind kind) {
     const int top = source_degree_ + target_degree_;
     const int least = std::min(source_degree_, target_degree_);
-    phase_squared_ = (wavenumber_ * unit_).square();
+    phase_squared_ = (wavenumber_ * unit_) * (wavenumber_ * unit_);
     start_shift(top);
     if (kind == Kind::regular) weigh_degrees(source_, source_degree_, false);
     for (int m = 0; m <= least; ++m) {
       if (m > 0) raise_shift_order(m - 1, top - m);
       std::copy(&shift_sectoral_[m], &shift_sectoral_[top - m + 1], &shift_column_[m]);
-      std::fill(&shift_previous_[m], &shift_previous_[top - m + 1], Reals::Zero());
+      std::fill(&shift_previous_[m], &shift_previous_[top - m + 1], Reals{});
       for (int n = m; n <= least; ++n) {
         if (n > m) raise_shift_degree(n - 1, m, top - n);
         add_shift_column(kind, n, m);
@@ -304,14 +278,14 @@ class Translator::Batch {
   /// D(l, 0, 0) = (-d)^l J_l(k d) / sqrt(2l + 1), by the addition theorem.
   void start_shift(int top) {
     bessel_.resize(top + 1);
-    for (int lane = 0; lane < kLanes; ++lane) {
+    for (int lane = 0; lane < kBatch; ++lane) {
       if (lane == 0 || distance_[lane] != distance_[lane - 1]) {
         scaled_bessel(wavenumber_ * distance_[lane], bessel_);
       }
-      for (int l = 0; l <= top; ++l) shift_sectoral_[l][lane] = bessel_[l];
+      for (int l = 0; l <= top; ++l) shift_sectoral_[l].set(lane, bessel_[l]);
     }
-    const Reals step = -distance_ / unit_;
-    Reals power = Reals::Ones();
+    const Reals step = -1 * distance_ / unit_;
+    Reals power = Reals::all(1);
     for (int l = 0; l <= top; ++l, power *= step) {
       shift_sectoral_[l] *= power * (1 / std::sqrt(2 * l + 1));
     }
@@ -353,7 +327,7 @@ class Translator::Batch {
       if (m > 0) target_[harmonic_index(to, -m)].add(factor, source_[harmonic_index(from, -m)]);
     };
     add(n, n, shift_column_[n]);
-    Reals product = Reals::Ones();
+    Reals product = Reals::all(1);
     for (int l = n + 1; l <= std::max(source_degree_, target_degree_); ++l) {
       product *= phase_squared_ * (-1.0 / ((2 * l - 1) * (2 * l - 1)));
       const Reals reverse = product * shift_column_[l];
@@ -369,9 +343,9 @@ class Translator::Batch {
 
   int source_degree_ = 0;
   int target_degree_ = 0;
-  Reals distance_ = Reals::Zero();
-  Reals unit_ = Reals::Zero();
-  Reals phase_squared_ = Reals::Zero();
+  Reals distance_;
+  Reals unit_;
+  Reals phase_squared_;
   Packs azimuth_;      // exp(i m phi) of the offset
   Packs inclination_;  // exp(i m theta)
   Packs source_;

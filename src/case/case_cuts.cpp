@@ -41,8 +41,17 @@ std::optional<Partition::Cuts> cuts_for(const Case& setup, const Index3& cells, 
 double flow_bytes_for(const Case& setup, int ranks) {
   const Domain& domain = setup.domain;
   const std::optional<Partition::Cuts> cuts = cuts_for(setup, domain.cells, ranks);
-  return cuts ? flow_bytes(setup.flow.solver, *cuts, domain.dimension)
-              : flow_bytes(setup.flow.solver, domain.cells, domain.dimension, ranks);
+  const double past = keeps_past(setup, ranks) ? 3.0 * IndexBox{{}, domain.cells}.count() : 0;
+  return sizeof(double) * past +
+         (cuts ? flow_bytes(setup.flow.solver, *cuts, domain.dimension)
+               : flow_bytes(setup.flow.solver, domain.cells, domain.dimension, ranks));
+}
+
+bool keeps_past(const Case& setup, int ranks) {
+  const Domain& domain = setup.domain;
+  return setup.droplets.size() > 1 && setup.coupling() == Coupling::sharp &&
+         setup.flow.model != FlowModel::stokes && domain.boundary != Boundary::open &&
+         resolve_solver(setup.flow.solver, domain.cells, domain.dimension, ranks) == SolverKind::fft;
 }
 
 }  // namespace sonodrop

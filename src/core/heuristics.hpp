@@ -101,9 +101,9 @@ inline constexpr double kLeastDrift = 1e-10;
 /// At rest there is no speed to compare with, and the first residual is reduced by this factor.
 inline constexpr double kSolveReduction = 1e-4;
 /// The first residual is a second difference of the velocity, and BDF2 itself errs by a third of
-/// that. So this share of it may remain, up to the next multiple of the usual residual.
-inline constexpr double kUnsolvedShare = 0.2;
-inline constexpr double kMostLeniency = 20;
+/// that. So as much may remain, up to the next multiple of the usual residual.
+inline constexpr double kUnsolvedShare = 1.0 / 3;
+inline constexpr double kMostLeniency = 25;
 /// The flow that the grid keeps may have this many times the residual that the surfaces move with.
 inline constexpr double kGridLeniency = 2;
 /// After this many round trips GMRES takes over, which needs less memory and resists rounding.

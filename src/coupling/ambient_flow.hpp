@@ -17,6 +17,8 @@ class AmbientFlow {
     FlowSetup flow;
     double sharpening = 0;         ///< forces are multiplied by 1 - sharpening h^2 laplacian
     std::optional<double> margin;  ///< of an open box, in m; a periodic one has none
+    /// Stores what the past adds to a sharpened force in a periodic box, for a step's many solves.
+    bool keeps_past = false;
   };
 
   AmbientFlow(const Setup& setup, Communicator comm);
@@ -52,6 +54,7 @@ class AmbientFlow {
   Setup setup_;
   Flow flow_;
   std::optional<OpenSpace> open_;
+  VectorField past_;
   AlignedDoubles planes_;
 
   StepWeights weights_{1};

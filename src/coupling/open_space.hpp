@@ -26,7 +26,7 @@ class OpenSpace {
   void begin_step(const StepWeights& weights, const Vec3& frame, const IndexBox& reach,
                   bool is_creeping);
 
-  /// Solves for `flow.force()`, whose ghosts have been added in and cleared, with the past or
+  /// Solves for `flow.force()`, whose ghosts have been added in, with the past or
   /// without. The velocity holds only within the reach.
   const VectorField& solve(bool with_past);
 
@@ -39,7 +39,7 @@ class OpenSpace {
   /// The accepted velocity in every cell. It lasts until the next call of any member.
   const VectorField& velocity();
 
-  /// As for Flow, but the force's ghosts must be added in and cleared between the two.
+  /// As for Flow, but the force's ghosts must be added in between the two.
   void begin_pressure();
   [[nodiscard]] Field solve_pressure();
 

@@ -23,6 +23,7 @@ constexpr double kMarkerCost = 12;   // spreading and sampling on one cell face 
 constexpr double kSeriesCost = 8;    // its harmonics, which each rank with a part of it repeats
 constexpr double kSendCost = 0.25;   // one double, at about 1 GB/s
 constexpr double kPencilCost = 0.5;  // a cell's copies, and its transforms out of cache
+constexpr double kSheetCost = 0.1;   // its spectrum's storage of its own
 
 constexpr double kBalanced = 1.2;   // the busiest rank's share over the mean
 constexpr double kMostCells = 1.3;  // likewise; the check of memory counts on nearly equal blocks
@@ -94,15 +95,16 @@ std::vector<int> levelled(const std::vector<double>& below, int blocks) {
 /// The doubles that a rank sends in a solve.
 double doubles_sent(const Index3& cells, const Index3& blocks) {
   constexpr double kGhostFaces = 3 * 2 * 3;  // components, sides and exchanges
-  const double layer = blocks[0] * blocks[1];
-  const double own = 1.0 * cells[0] * cells[1] * cells[2] / layer / blocks[2];
+  const int along = column_axis(blocks);
+  const double layer = blocks[0] * blocks[3 - along];
+  const double own = 1.0 * cells[0] * cells[1] * cells[2] / layer / blocks[along];
   // Three components go there and back: first to rows, and then to lines.
   double doubles = 6 * own * (2 - 1.0 / blocks[0] - 1 / layer);
   for (int axis = 0; axis < 3; ++axis) {
     if (blocks[axis] > 1) doubles += kGhostFaces * kThinnest * own * blocks[axis] / cells[axis];
   }
   // So do the two ends of the columns of four fields.
-  return doubles + 16 * own / cells[2] * (blocks[2] - 1);
+  return doubles + 16 * own / cells[along] * (blocks[along] - 1);
 }
 
 /// Some cuts, and what they ask of the busiest rank.
@@ -115,15 +117,15 @@ struct Choice {
   Choice(Cuts given, Spheres spheres) : cuts(std::move(given)) {
     const Index3 counts = cells_of(cuts);
     const Index3 blocks = blocks_of(cuts);
-    const int layer = blocks[0] * blocks[1];
-    const int ranks = layer * blocks[2];
+    const int ranks = blocks[0] * blocks[1] * blocks[2];
     for (int axis = 0; axis < 3; ++axis) {
       std::vector<int> widths(cuts[axis].size());
       std::adjacent_difference(cuts[axis].begin(), cuts[axis].end(), widths.begin());
       cells *= 1.0 * std::ranges::max(widths) * blocks[axis] / counts[axis];
     }
     const double own = 1.0 * counts[0] * counts[1] * counts[2] / ranks;
-    cost = own * (cells + (layer > 1 ? kPencilCost : 0)) + kSendCost * doubles_sent(counts, blocks);
+    const double copies = !are_slabs(blocks) ? kPencilCost : column_axis(blocks) == 1 ? kSheetCost : 0;
+    cost = own * (cells + copies) + kSendCost * doubles_sent(counts, blocks);
     if (spheres.empty()) return;
 
     std::vector<double> areas(ranks);

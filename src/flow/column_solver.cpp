@@ -68,12 +68,53 @@ SONODROP_WIDE_VECTORS BlockRow power(BlockRow base, int exponent) {
   return result;
 }
 
+/// The slabs of a block's columns, and the shares of a source that get through.
+struct Ring {
+  std::span<const int> kinds;        ///< by slab
+  std::span<const BlockRow> across;  ///< a slab of each kind
+  BlockRow gap;                      ///< from one slab to the next
+  BlockRow lap;                      ///< round the whole column
+  std::ptrdiff_t stride;             ///< from one slab's ends to the next one's
+};
+
+/// Turns what each slab sends out into what reaches it.
+SONODROP_WIDE_VECTORS void circulate(const Ring& ring, Ends* ends) {
+  const std::ptrdiff_t slabs = std::ssize(ring.kinds);
+  // What rises into the first slab and falls into the last: after one lap, then after all laps.
+  Ends flow{};
+  for (const bool is_last_lap : {false, true}) {
+    for (std::ptrdiff_t up = 0, down = slabs - 1; up < slabs; ++up, --down) {
+      const BlockRow& rising = ring.across[ring.kinds[up]];
+      const BlockRow& falling = ring.across[ring.kinds[down]];
+      BlockRow& top = ends[up * ring.stride].high;
+      BlockRow& bottom = ends[down * ring.stride].low;
+#pragma omp simd
+      for (int i = 0; i < kBlockDoubles; ++i) {
+        const double from_top = top[i];
+        const double from_bottom = bottom[i];
+        // Each arrival takes the place of the sum that leaves in its direction, at the other end.
+        top[i] = is_last_lap ? flow.low[i] : from_top;
+        bottom[i] = is_last_lap ? flow.high[i] : from_bottom;
+        flow.low[i] = rising[i] * flow.low[i] + ring.gap[i] * from_top;
+        flow.high[i] = falling[i] * flow.high[i] + ring.gap[i] * from_bottom;
+      }
+    }
+    for (int i = 0; !is_last_lap && i < kBlockDoubles; ++i) {
+      flow.low[i] /= 1 - ring.lap[i];
+      flow.high[i] /= 1 - ring.lap[i];
+    }
+  }
+  for (std::ptrdiff_t slab = 0; slab < slabs; ++slab) {
+    std::swap(ends[slab * ring.stride].low, ends[slab * ring.stride].high);
+  }
+}
+
 }  // namespace
 
-ColumnSolver::ColumnSolver(Communicator stack, std::vector<int> cuts, std::ptrdiff_t blocks,
+ColumnSolver::ColumnSolver(Communicator stack, std::span<const int> cuts, std::ptrdiff_t blocks,
                            int fields, bool shared_rows)
     : stack_(stack),
-      cuts_(std::move(cuts)),
+      rows_(cuts.back()),
       fields_(fields),
       shared_rows_(shared_rows),
       decay_(blocks),
@@ -83,6 +124,12 @@ ColumnSolver::ColumnSolver(Communicator stack, std::vector<int> cuts, std::ptrdi
       end_offsets_(end_counts_),
       ring_counts_(end_counts_),
       ring_offsets_(end_counts_) {
+  for (std::size_t slab = 0; slab + 1 < cuts.size(); ++slab) {
+    const int thickness = cuts[slab + 1] - cuts[slab];
+    kinds_.push_back(static_cast<int>(std::ranges::find(thicknesses_, thickness) - thicknesses_.begin()));
+    if (kinds_.back() == std::ssize(thicknesses_)) thicknesses_.push_back(thickness);
+  }
+  across_.resize(thicknesses_.size());
   if (stack.size() != 2) return;
   own_ = stack.rank() * std::ssize(ends_);
   ends_.resize(2 * ends_.size());
@@ -107,44 +154,12 @@ void ColumnSolver::solve(std::ptrdiff_t block, int field, const Columns& g, doub
   sweep(g, decay_[block], peak_[block], ends_[own_ + block * fields_ + field], scale, fetch);
 }
 
-void ColumnSolver::go_round(std::ptrdiff_t block, Ends* ends, std::ptrdiff_t stride) const {
-  const int slabs = stack_.size();
+void ColumnSolver::go_round(std::ptrdiff_t block, Ends* ends, std::ptrdiff_t stride) {
   const BlockRow& r = decay_[block];
-  const BlockRow gap = power(r, shared_rows_ ? 0 : 1);
-  const BlockRow lap = power(r, cuts_.back());
-  // Slabs differ by one plane at most.
-  const int thinnest = cuts_.back() / slabs;
-  const std::array across{power(r, thinnest), power(r, thinnest + 1)};
-  const auto through = [&](int slab) -> const BlockRow& {
-    return across[cuts_[slab + 1] - cuts_[slab] - thinnest];
-  };
-
-  for (Ends* first = ends; first != ends + fields_; ++first) {
-    // What rises into the first slab and falls into the last: after one lap, then after all laps.
-    Ends flow{};
-    const auto pass = [&](int up, int down, const BlockRow& from_top, const BlockRow& from_bottom) {
-      for (int i = 0; i < kBlockDoubles; ++i) {
-        flow.low[i] = through(up)[i] * flow.low[i] + gap[i] * from_top[i];
-        flow.high[i] = through(down)[i] * flow.high[i] + gap[i] * from_bottom[i];
-      }
-    };
-    for (int up = 0, down = slabs - 1; up < slabs; ++up, --down) {
-      pass(up, down, first[up * stride].high, first[down * stride].low);
-    }
-    for (int i = 0; i < kBlockDoubles; ++i) {
-      flow.low[i] /= 1 - lap[i];
-      flow.high[i] /= 1 - lap[i];
-    }
-    // Each arrival takes the place of the sum that leaves in its direction, at the other end.
-    for (int up = 0, down = slabs - 1; up < slabs; ++up, --down) {
-      const BlockRow from_top = std::exchange(first[up * stride].high, flow.low);
-      const BlockRow from_bottom = std::exchange(first[down * stride].low, flow.high);
-      pass(up, down, from_top, from_bottom);
-    }
-    for (int slab = 0; slab < slabs; ++slab) {
-      std::swap(first[slab * stride].low, first[slab * stride].high);
-    }
-  }
+  std::ranges::transform(thicknesses_, across_.begin(), [&](int rows) { return power(r, rows); });
+  const Ring ring{kinds_, across_, power(r, shared_rows_ ? 0 : 1),
+                  kinds_.size() == 1 ? across_[0] : power(r, rows_), stride};
+  for (int field = 0; field < fields_; ++field) circulate(ring, ends + field);
 }
 
 void ColumnSolver::send(const Batch& batch) {

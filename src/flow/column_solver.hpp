@@ -20,10 +20,10 @@ namespace sonodrop {
 /// The next batch may be sent before this one is received.
 class ColumnSolver {
  public:
-  /// `stack` has one rank for each slab, from the lowest up, and `cuts` must be even.
+  /// `stack` has one rank for each slab, from the lowest up.
   /// With `shared_rows`, each slab has one more row, which is the last row of the slab below.
   /// Their sources add up, and both get its solution.
-  ColumnSolver(Communicator stack, std::vector<int> cuts, std::ptrdiff_t blocks, int fields,
+  ColumnSolver(Communicator stack, std::span<const int> cuts, std::ptrdiff_t blocks, int fields,
                bool shared_rows);
 
   /// Takes c = `shift` + `offsets[mode]`.
@@ -47,14 +47,17 @@ class ColumnSolver {
   void couple_in_shares(const Batch& batch);
 
   /// `ends` are the first slab's, and each further slab's are `stride` later.
-  void go_round(std::ptrdiff_t block, Ends* ends, std::ptrdiff_t stride) const;
+  void go_round(std::ptrdiff_t block, Ends* ends, std::ptrdiff_t stride);
 
   Communicator stack_;
-  std::vector<int> cuts_;
+  int rows_;                      ///< of a whole column
+  std::vector<int> thicknesses_;  ///< those that occur, of which there are seldom more than two
+  std::vector<int> kinds_;        ///< by slab, the place of its thickness among them
   int fields_;
   bool shared_rows_;
   std::vector<BlockRow> decay_;  ///< r, by block
   std::vector<BlockRow> peak_;   ///< 1 / (1 / r - r)
+  std::vector<BlockRow> across_;  ///< r to the power of each thickness, for one block
   std::vector<Ends> ends_;       ///< by block and field; with two ranks, by slab first
   std::ptrdiff_t own_ = 0;       ///< where this slab's ends start
 

@@ -15,6 +15,7 @@
 #include "column_solver.hpp"
 #include "fft_plan.hpp"
 #include "pencil_spectra.hpp"
+#include "sheet_spectra.hpp"
 #include "slab_spectra.hpp"
 #include "sonodrop/core/vec3.hpp"
 #include "stokes_solver.hpp"
@@ -90,10 +91,11 @@ SONODROP_WIDE_VECTORS void subtract_gradient(const Differences& d, Columns q,
 class MeanProfile {
  public:
   /// In each layer, one rank `has_means` among its modes.
-  MeanProfile(const Grid& grid, bool has_means)
+  MeanProfile(const Grid& grid, int axis, bool has_means)
       : grid_(grid),
-        own_planes_(has_means ? grid.owned().size(2) : 0),
-        planes_(grid.cells()[2]),
+        first_plane_(grid.owned().begin[axis]),
+        own_planes_(has_means ? grid.owned().size(axis) : 0),
+        planes_(grid.cells()[axis]),
         values_(2 * planes_),
         modes_(2 * planes_),
         forward_(FFTW_FORWARD, planes_, 1, values_.data(), {1, 1}, modes_.data(), {1, 1}),
@@ -128,9 +130,10 @@ class MeanProfile {
   }
 
  private:
-  double* own(int k) { return &values_[2 * (grid_.owned().begin[2] + k)]; }
+  double* own(int k) { return &values_[2 * (first_plane_ + k)]; }
 
   const Grid& grid_;
+  int first_plane_;
   int own_planes_;
   int planes_;
   AlignedDoubles values_;
@@ -143,8 +146,8 @@ class MeanProfile {
 class Stack {
  public:
   explicit Stack(const Grid& grid) : comm_(grid.comm()) {
+    if (are_slabs(blocks_of(grid.cuts()))) return;
     const Layer layer(grid.cuts(), comm_.rank());
-    if (layer.ranks() == 1) return;
     check_mpi(
         MPI_Comm_split(comm_.handle(), comm_.rank() - layer.first_rank(), comm_.rank(), &split_),
         "MPI_Comm_split");
@@ -166,7 +169,13 @@ class Stack {
 std::unique_ptr<Spectra> make_spectra(const Grid& grid) {
   if (blocks_of(grid.cuts())[2] == grid.comm().size()) return std::make_unique<SlabSpectra>(grid);
   std::unique_ptr<Spectra> spectra;
-  grid.comm().together([&] { spectra = std::make_unique<PencilSpectra>(grid); });
+  grid.comm().together([&] {
+    if (are_slabs(blocks_of(grid.cuts()))) {
+      spectra = std::make_unique<SheetSpectra>(grid);
+    } else {
+      spectra = std::make_unique<PencilSpectra>(grid);
+    }
+  });
   return spectra;
 }
 
@@ -174,22 +183,23 @@ class FftSolver final : public StokesSolver {
  public:
   explicit FftSolver(const Grid& grid)
       : grid_(grid),
+        axis_(column_axis(blocks_of(grid.cuts()))),
         stack_(grid),
         spectra_(make_spectra(grid)),
         blocks_(spectra_->blocks()),
-        means_(grid, spectra_->wavenumbers(0)[0] == 0),
-        pressure_(stack_.comm(), grid.cuts()[2], blocks_, 1, true),
-        viscous_(stack_.comm(), grid.cuts()[2], blocks_, 3, false),
+        means_(grid, axis_, spectra_->wavenumbers(0)[0] == 0),
+        pressure_(stack_.comm(), grid.cuts()[axis_], blocks_, 1, true),
+        viscous_(stack_.comm(), grid.cuts()[axis_], blocks_, 3, false),
         differences_(blocks_),
-        batch_(batch_blocks(blocks_, grid.cells()[2], stack_.comm().size())),
+        batch_(batch_blocks(blocks_, grid.cells()[axis_], stack_.comm().size())),
         lag_(stack_.comm().size() == 2 ? 1 : 0),
-        heads_((1 + lag_) * batch_ * (grid.owned().size(2) + 1) * kBlockDoubles),
+        heads_((1 + lag_) * batch_ * (grid.owned().size(axis_) + 1) * kBlockDoubles),
         zeros_(blocks_ * kBlockDoubles) {
     const Index3& cells = grid.cells();
     for (std::ptrdiff_t mode = 0; mode < blocks_ * kBlockModes; ++mode) {
       const auto [along_x, along_y] = spectra_->wavenumbers(mode);
       const std::complex<double> x = difference(along_x, cells[0]);
-      const std::complex<double> y = difference(along_y, cells[1]);
+      const std::complex<double> y = difference(along_y, cells[3 - axis_]);
       Differences& d = differences_[mode / kBlockModes];
       for (const int part : {0, 1}) {
         const std::ptrdiff_t at = 2 * (mode % kBlockModes) + part;
@@ -243,7 +253,7 @@ class FftSolver final : public StokesSolver {
   }
 
   Columns head_of(std::ptrdiff_t block) {
-    const int rows = grid_.owned().size(2) + 1;
+    const int rows = grid_.owned().size(axis_) + 1;
     return {&heads_[block % ((1 + lag_) * batch_) * rows * kBlockDoubles], kBlockDoubles, rows};
   }
 
@@ -293,6 +303,7 @@ class FftSolver final : public StokesSolver {
   }
 
   const Grid& grid_;
+  int axis_;  ///< of the grid, along which the columns run
   Stack stack_;
   std::unique_ptr<Spectra> spectra_;
   std::ptrdiff_t blocks_;

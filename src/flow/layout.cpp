@@ -26,6 +26,12 @@ Index3 blocks_of(const Cuts& cuts) {
 
 Index3 cells_of(const Cuts& cuts) { return {cuts[0].back(), cuts[1].back(), cuts[2].back()}; }
 
+int column_axis(const Index3& blocks) {
+  return blocks[0] == 1 && blocks[1] > 1 && blocks[2] == 1 ? 1 : 2;
+}
+
+bool are_slabs(const Index3& blocks) { return blocks[0] == 1 && (blocks[1] == 1 || blocks[2] == 1); }
+
 int most_blocks(int cells) { return std::max(1, cells / Grid::kGhostWidth); }
 
 int most_in_layer(const Index3& cells) { return most_blocks(std::min(cells[0], cells[1])); }

@@ -12,6 +12,11 @@ namespace sonodrop {
 [[nodiscard]] Index3 blocks_of(const Partition::Cuts& cuts);
 [[nodiscard]] Index3 cells_of(const Partition::Cuts& cuts);
 
+/// The axis whose columns are solved, after transforms along the other two. It is z, unless only y
+/// is cut, since slabs need no transposes.
+[[nodiscard]] int column_axis(const Index3& blocks);
+[[nodiscard]] bool are_slabs(const Index3& blocks);
+
 /// The most blocks along an axis of that many cells.
 [[nodiscard]] int most_blocks(int cells);
 

@@ -64,7 +64,7 @@ FftPlan::Strides PlaneTransform::cell_strides() const {
 /// The rows of cells are fetched two at a time, one pair for each row of the spectrum.
 [[gnu::always_inline]] inline void PlaneTransform::prefetch_part(const double* cells,
                                                                  int row) const {
-  if (2 * row < ny_) prefetch(cells + 2 * row * row_stride_, 2 * row_stride_);
+  for (int j = 2 * row; j < std::min(2 * row + 2, ny_); ++j) prefetch(cells + j * row_stride_, nx_);
 }
 
 void PlaneTransform::forward(double* cells, double* spectrum, const double* next) {

@@ -75,11 +75,15 @@ double bytes_of(bool fft, const Index3& cells, const Index3& blocks, int dimensi
   const double dmda_indices = (fft ? 2.5 : 4) * ghosted;  // a scatter adds more when first used
   const double output = 3 * owned;
   // In the plane, a spectrum is twice the size of its field and cannot replace it. Nor can it in a
-  // narrow block, since every rank has an even share of the modes.
-  const double spectra = dimension == 2 ? 4 * owned : (is_even ? 0 : 3 * owned);
-  const double rows = blocks[0] * blocks[1] > 1 ? owned : 0;
-  const double batch = std::min(1.0, blocks[2] / 256.0 * blocks[2]) * owned;  // its pressure modes
-  const double column_tables = 27.0 * cells[0] * (cells[1] + 2) * blocks[2];
+  // narrow block, since every rank has an even share of the modes, or in slabs along y.
+  const int along = column_axis(blocks);
+  const double modes = 1.0 * cells[0] * (cells[3 - along] + 2);  // of one plane
+  const double spectra = dimension == 2 ? 4 * owned
+                         : along == 1   ? 3 * modes * cells[along]
+                                        : (is_even ? 0 : 3 * owned);
+  const double rows = are_slabs(blocks) ? 0 : owned;
+  const double batch = std::min(1.0, square(blocks[along]) / 256.0) * owned;  // its pressure modes
+  const double column_tables = 27 * modes * blocks[along];
   const double krylov_vectors = 4 * owned;
   const double levels_and_pressure = (dimension == 2 ? 4 : 2.3) * ghosted;
   const double solver =

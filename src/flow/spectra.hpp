@@ -8,8 +8,9 @@
 
 namespace sonodrop {
 
-/// Turns the x-y planes of fields into their spectra and back. A rank holds the same modes of all
-/// its planes, and so do the ranks above and below it.
+/// Turns the planes of fields into their spectra and back. A rank holds the same modes of all its
+/// planes, and so do the ranks above and below it. Here x and y lie in a plane and z follows the
+/// columns. Where those follow the grid's y, the grid's last two axes and components trade places.
 class Spectra {
  public:
   virtual ~Spectra() = default;

@@ -24,6 +24,7 @@ AmbientFlow::Setup ambient_setup(const Case& setup, const Index3& cells, int ran
                   .cuts = cuts_for(setup, cells, ranks)};
   if (setup.coupling() == Coupling::sharp) ambient.sharpening = TransferFunction(3).sharpening();
   if (setup.domain.boundary == Boundary::open) ambient.margin = open_margin(setup);
+  ambient.keeps_past = keeps_past(setup, ranks);
   return ambient;
 }
 

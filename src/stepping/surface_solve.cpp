@@ -142,7 +142,8 @@ SurfaceSolve::Allowance SurfaceSolve::allowance_for(const SurfaceFields& velocit
 }
 
 // The surfaces move with the best blend of the trips, but the grid keeps the flow of the last one.
-// So that one must be nearly as good.
+// So that one must be nearly as good. A residual is that of the forces that went out, while the
+// velocities belong to those that came back, and are better by what one trip gains.
 SurfaceSolution SurfaceSolve::refined(const GridResponse& grid, Trip first,
                                       const Allowance& allowed, bool has_history) const {
   TripBlend blend(comm_);
@@ -154,6 +155,7 @@ SurfaceSolution SurfaceSolve::refined(const GridResponse& grid, Trip first,
   const double goal =
       std::max(std::clamp(kUnsolvedShare * excess, 1.0, has_history ? kMostLeniency : 1),
                kSolveReduction * excess);
+  double contraction = 1;
   std::vector<Trip> trips;
   Trip best = trips.emplace_back(std::move(first));
   while (trips.size() < kMostBlendedTrips) {
@@ -163,7 +165,8 @@ SurfaceSolution SurfaceSolve::refined(const GridResponse& grid, Trip first,
     best = blended(trips, blend.shares());
     best.solution.has_converged = std::isfinite(blend.excess());
     if (!best.solution.has_converged) return std::move(best.solution);
-    if (blend.excess() <= goal && blend.last_excess() <= kGridLeniency * goal) {
+    if (trips.size() == 2) contraction = std::min(1.0, blend.last_excess() / excess);
+    if (contraction * blend.excess() <= goal && blend.last_excess() <= kGridLeniency * goal) {
       best.solution.forces = std::move(trips.back().solution.forces);
       return std::move(best.solution);
     }

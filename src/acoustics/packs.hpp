@@ -1,0 +1,69 @@
+#pragma once
+
+// Numbers that come in batches, one for each of several transfers, and are worked on at once.
+// Under SONODROP_WIDE_VECTORS their arithmetic must be inlined to use the wider registers.
+
+#include <array>
+
+#include "math/lanes.hpp"
+
+namespace sonodrop {
+
+inline constexpr int kBatch = 2 * kLanes;
+
+struct alignas(sizeof(Lanes)) Reals {
+  std::array<Lanes, 2> halves{};
+
+  [[nodiscard]] static Reals all(double value) { return {{Lanes{} + value, Lanes{} + value}}; }
+
+  [[nodiscard]] double operator[](std::size_t lane) const { return halves[lane / kLanes][lane % kLanes]; }
+  void set(std::size_t lane, double value) { halves[lane / kLanes][lane % kLanes] = value; }
+
+  [[nodiscard]] double sum() const {
+    const Lanes both = halves[0] + halves[1];
+    return (both[0] + both[2]) + (both[1] + both[3]);
+  }
+
+  friend Reals operator+(const Reals& a, const Reals& b) {
+    return {{a.halves[0] + b.halves[0], a.halves[1] + b.halves[1]}};
+  }
+  friend Reals operator-(const Reals& a, const Reals& b) {
+    return {{a.halves[0] - b.halves[0], a.halves[1] - b.halves[1]}};
+  }
+  friend Reals operator*(const Reals& a, const Reals& b) {
+    return {{a.halves[0] * b.halves[0], a.halves[1] * b.halves[1]}};
+  }
+  friend Reals operator/(const Reals& a, const Reals& b) {
+    return {{a.halves[0] / b.halves[0], a.halves[1] / b.halves[1]}};
+  }
+  friend Reals operator*(double factor, const Reals& a) {
+    return {{factor * a.halves[0], factor * a.halves[1]}};
+  }
+  friend Reals operator*(const Reals& a, double factor) { return factor * a; }
+  void operator+=(const Reals& other) { *this = *this + other; }
+  void operator*=(const Reals& other) { *this = *this * other; }
+};
+
+/// Complex numbers.
+struct Pack {
+  Reals re;
+  Reals im;
+
+  template <class Factor>
+  void add(const Factor& factor, const Pack& other) {
+    re += factor * other.re;
+    im += factor * other.im;
+  }
+
+  void add_product(const Pack& a, const Pack& b) {
+    re += a.re * b.re - a.im * b.im;
+    im += a.re * b.im + a.im * b.re;
+  }
+
+  template <class Factor>
+  [[nodiscard]] Pack times(const Factor& factor) const {
+    return {factor * re, factor * im};
+  }
+};
+
+}  // namespace sonodrop
