@@ -9,7 +9,8 @@
 
 namespace sonodrop {
 
-/// A droplet and its share of the solution. Every rank holds one for every droplet.
+/// A droplet and its share of the solution. Every rank holds one for every droplet, but the
+/// series of other ranks' droplets are stale until share_series.
 struct Body {
   static constexpr int kMaxDegree = 48;
   /// The share of the tolerance below which a part of a shape is negligible.

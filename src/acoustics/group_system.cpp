@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "core/packing.hpp"
 #include "sonodrop/core/error.hpp"
 
 namespace sonodrop {
@@ -35,6 +34,16 @@ void scale(double factor, Series& values) {
   for (Complex& value : values) value *= factor;
 }
 
+/// Collective. The series of all bodies from those of this rank's, with `multiple` times the terms.
+Series joined(const Series& own, std::span<const Body> bodies, std::size_t multiple, const Communicator& comm) {
+  if (comm.size() == 1) return own;
+  const std::vector<double> parts = Deal(comm, bodies.size()).collect(
+      as_reals(std::span(own)), [&](std::size_t i) { return 2 * multiple * bodies[i].terms(); });
+  Series all(parts.size() / 2);
+  std::ranges::copy(parts, as_reals(std::span(all)).begin());
+  return all;
+}
+
 /// The relative residual at which to stop.
 double precision_for(std::span<const Body> bodies, const IncidentField& field, double tolerance,
                      bool is_alone) {
@@ -62,7 +71,7 @@ GroupSystem::GroupSystem(std::span<Body> bodies, const IncidentField& field, dou
       comm_(comm),
       deal_(comm, bodies.size()),
       cache_(&cache),
-      rescattering_(cache.mirror.with_images(bodies), bodies.size(), field.wavenumber(), tolerance,
+      rescattering_(cache.mirror.with_images(bodies, images_), bodies.size(), field.wavenumber(), tolerance,
                     cache.translator, comm) {
   for (Body& body : bodies) body.orders = {};
   if (bodies.size() == 1) use_symmetry(field);
@@ -158,18 +167,9 @@ Series GroupSystem::previous_solution() const {
   return surface;
 }
 
-Series GroupSystem::gather(const Series& own, std::size_t multiple) const {
-  if (comm_.size() == 1) return own;
-  const std::vector<double> parts = deal_.collect(
-      as_reals(std::span(own)), [&](std::size_t i) { return 2 * multiple * bodies_[i].terms(); });
-  Series all(parts.size() / 2);
-  std::ranges::copy(parts, as_reals(std::span(all)).begin());
-  return all;
-}
-
 /// Adds to a state's incoming series what the bodies and their images scatter.
 void GroupSystem::rescatter(State& state, bool is_change) {
-  Series sources = gather(state.scattered, 1);
+  Series sources = joined(state.scattered, bodies_, 1, comm_);
   cache_->mirror.add_images(bodies_, sources);
   rescattering_.set_sources(std::move(sources));
   if (!is_change) {
@@ -284,7 +284,7 @@ double GroupSystem::size_of(Series surface) const {
 
 /// Starts from the bodies' last solution if that is near, and otherwise from each body alone.
 Series GroupSystem::start(State& state) {
-  if (!bodies_.front().surface.empty()) {
+  if (cache_->has_solution) {
     state.surface = previous_solution();
     Series residual = evaluate(state, false);
     if (length(residual) < size_of(state.surface) / 2) return residual;
@@ -333,22 +333,19 @@ void GroupSystem::solve() {
       state.surface[i] += residual[i] / weights_[i];
     }
   }
-  publish(state);
+  store(state);
 }
 
-void GroupSystem::publish(const State& state) {
-  const auto hand_out = [this](const Series& own, Series Body::*member, std::size_t multiple) {
-    const Series all = gather(own, multiple);
-    auto next = all.begin();
-    for (Body& body : bodies_) {
-      const auto first = std::exchange(next, next + multiple * body.terms());
-      (body.*member).assign(first, next);
-    }
-  };
-  hand_out(state.surface, &Body::surface, 2);
-  hand_out(state.scattered, &Body::scattered, 1);
-  hand_out(state.incoming, &Body::incoming, 1);
-  if (!bodies_.front().viscous_scattering.empty()) hand_out(incident_, &Body::incident, 1);
+void GroupSystem::store(State& state) {
+  const auto assign = [](Series& to, std::span<const Complex> from) { to.assign(from.begin(), from.end()); };
+  for (const Block& block : blocks_) {
+    Body& body = bodies_[block.body];
+    assign(body.surface, block.surface_of(state.surface));
+    assign(body.scattered, block.of(state.scattered));
+    assign(body.incoming, block.of(state.incoming));
+    if (!body.viscous_scattering.empty()) assign(body.incident, block.of(incident_));
+  }
+  cache_->has_solution = true;
 }
 
 /// How far the surface field moves at any point, over its peak, if the degree is two less or the
@@ -376,13 +373,13 @@ std::vector<ErrorSigns> GroupSystem::error_signs() {
     double whole = 0;
     std::array<double, 3> tails{};
     double peak_error = 0;
-
-    void visit(Packing& io) { io("whole", whole)("tails", tails)("peak_error", peak_error); }
   };
-  auto block = blocks_.begin();
-  const std::vector<Powers> powers = share_out(comm_, bodies_.size(), [&](std::size_t i) {
+  std::vector<Powers> powers;
+  double loudest = 0;
+  deal_.work_through([&](std::size_t i) {
     const Body& body = bodies_[i];
-    const std::span<const double> weights = block->equations.weights();
+    const Block& block = blocks_[powers.size()];
+    const std::span<const double> weights = block.equations.weights();
     const auto power = [&](int l) {
       return square(weights[l * l]) * degree_power(body.pressure(), l) +
              square(weights.back()) * degree_power(body.flux(), l);
@@ -390,12 +387,12 @@ std::vector<ErrorSigns> GroupSystem::error_signs() {
     const auto tail = [&](int less) {
       return power(body.degree - less) + power(body.degree - less - 1);
     };
-    return Powers{
-        weighted_power(body.surface, weights), {tail(0), tail(1), tail(2)}, peak_error(*block++)};
+    powers.push_back({weighted_power(body.surface, weights), {tail(0), tail(1), tail(2)}, peak_error(block)});
+    loudest = std::max(loudest, powers.back().whole);
   });
 
   // A droplet in a quiet spot is judged against the loudest, which sets the iteration's accuracy.
-  const double quiet = std::max(1e-4 * std::ranges::max(powers, {}, &Powers::whole).whole, 1e-300);
+  const double quiet = std::max(1e-4 * comm_.max(loudest), 1e-300);
   std::vector<ErrorSigns> all;
   all.reserve(powers.size());
   for (const Powers& own : powers) {
@@ -404,6 +401,26 @@ std::vector<ErrorSigns> GroupSystem::error_signs() {
                    own.peak_error * share(own.whole)});
   }
   return all;
+}
+
+void share_series(std::span<Body> bodies, const Communicator& comm) {
+  if (comm.size() == 1 || bodies.empty()) return;
+  const auto hand_out = [&](Series Body::*member, std::size_t multiple) {
+    Series own;
+    Deal(comm, bodies.size()).for_hand_of(comm.rank(), [&](std::size_t i) {
+      own.insert(own.end(), (bodies[i].*member).begin(), (bodies[i].*member).end());
+    });
+    const Series all = joined(own, bodies, multiple, comm);
+    auto next = all.begin();
+    for (Body& body : bodies) {
+      const auto first = std::exchange(next, next + multiple * body.terms());
+      (body.*member).assign(first, next);
+    }
+  };
+  hand_out(&Body::surface, 2);
+  hand_out(&Body::scattered, 1);
+  hand_out(&Body::incoming, 1);
+  if (!bodies.front().viscous_scattering.empty()) hand_out(&Body::incident, 1);
 }
 
 }  // namespace sonodrop

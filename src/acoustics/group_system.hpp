@@ -12,7 +12,7 @@
 
 namespace sonodrop {
 
-/// What is worth keeping from one solve to the next. Only the factorizations affect the result.
+/// What is worth keeping from one solve to the next. Only the last two members affect the result.
 struct SolverCache {
   explicit SolverCache(double wavenumber, const std::optional<Reflector>& reflector = {})
       : translator(wavenumber), mirror(reflector) {}
@@ -22,6 +22,7 @@ struct SolverCache {
   Mirror mirror;
   NullField::Workspace workspace;
   std::vector<std::shared_ptr<const Factorization>> factorizations;  ///< by droplet; may be null
+  bool has_solution = false;  ///< the bodies hold their last series, each on its own rank at least
 };
 
 /// The coupled equations of all droplets at their present degrees. Each rank holds the unknowns of
@@ -32,11 +33,11 @@ class GroupSystem {
   GroupSystem(std::span<Body> bodies, const IncidentField& field, double tolerance,
               Communicator comm, SolverCache& cache);
 
-  /// Fills the series of every body on every rank, starting from those that they hold, if any.
+  /// Fills the series of this rank's bodies, starting from those that they hold, if any.
   /// Throws RunError if the iteration does not converge.
   void solve();
 
-  /// For every body, after solve().
+  /// For this rank's bodies, after solve().
   [[nodiscard]] std::vector<ErrorSigns> error_signs();
 
  private:
@@ -73,10 +74,8 @@ class GroupSystem {
   Series start(State& state);
   void iterate(State& state, Series& residual);
   double minimize_residual(State& state, Series& residual, double goal, int steps);
-  /// Of all bodies, for a series with `multiple` times the terms of each.
-  [[nodiscard]] Series gather(const Series& own, std::size_t multiple) const;
   [[nodiscard]] double peak_error(const Block& block);
-  void publish(const State& state);
+  void store(State& state);
 
   std::span<Body> bodies_;
   Fluid medium_;
@@ -87,10 +86,14 @@ class GroupSystem {
   Communicator comm_;
   Deal deal_;
   SolverCache* cache_;
+  std::vector<Body> images_;  // with the bodies before them
   Rescattering rescattering_;
   std::vector<Block> blocks_;
   Series incident_;
   std::vector<double> weights_;  // of the surface unknowns
 };
+
+/// Collective. Gives every rank the series that GroupSystem leaves on each body's own rank.
+void share_series(std::span<Body> bodies, const Communicator& comm);
 
 }  // namespace sonodrop

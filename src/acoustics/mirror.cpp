@@ -51,6 +51,11 @@ std::vector<Body> Mirror::with_images(std::span<const Body> bodies) {
   return all;
 }
 
+std::span<const Body> Mirror::with_images(std::span<const Body> bodies, std::vector<Body>& storage) {
+  if (!reflector_) return bodies;
+  return storage = with_images(bodies);
+}
+
 void Mirror::add_images(std::span<const Body> bodies, Series& joined) {
   if (!reflector_) return;
   std::size_t start = 0;

@@ -79,33 +79,6 @@ double lowering_coupling(int l, int m) {
   return l < m + 2 ? 0 : std::sqrt((l - m) * (l - m - 1.0) / (4 * l * l - 1));
 }
 
-std::vector<DirectionLink> direction_links(int l) {
-  std::vector<DirectionLink> links;
-  links.reserve(10 * l + 5);
-  const auto link = [&](int axis, int lower_order, int upper_order, double weight) {
-    links.push_back(
-        {axis, harmonic_index(l, lower_order), harmonic_index(l + 1, upper_order), weight});
-  };
-  // x and y join the real harmonics of orders m and m + 1.
-  const auto link_transverse = [](int m, double coupling, const auto& join) {
-    const double weight = coupling * (m == 0 ? std::sqrt(0.5) : 0.5);
-    join(0, m, m + 1, weight);
-    join(1, m, -m - 1, weight);
-    if (m == 0) return;
-    join(0, -m, -m - 1, weight);
-    join(1, -m, m + 1, -weight);
-  };
-  for (int m = 0; m <= l; ++m) {
-    link(2, m, m, axial_coupling(l, m));
-    if (m > 0) link(2, -m, -m, axial_coupling(l, m));
-    link_transverse(m, raising_coupling(l, m), link);
-    if (m == l) continue;
-    link_transverse(m, -lowering_coupling(l + 1, m),
-                    [&](int axis, int a, int b, double weight) { link(axis, b, a, weight); });
-  }
-  return links;
-}
-
 double absorbed_power(std::span<const Complex> incoming, std::span<const Complex> scattered,
                       double size) {
   const int degree = harmonic_degree(3, static_cast<int>(scattered.size()) - 1);
@@ -129,17 +102,18 @@ Vec3 multipole_force(std::span<const Complex> incoming, std::span<const Complex>
   const int degree = harmonic_degree(3, static_cast<int>(scattered.size()) - 1);
   const std::vector<double> radiation = radiation_factors(size, degree);
   const auto overlap = [&](int singular, int regular, int regular_degree) {
-    const Complex amplitude =
-        incoming[regular] + Complex(0, radiation[regular_degree]) * scattered[regular];
-    return (std::conj(scattered[singular]) * amplitude).real();
+    const double lag = radiation[regular_degree];  // the amplitude is incoming + i lag scattered
+    return scattered[singular].real() * (incoming[regular].real() - lag * scattered[regular].imag()) +
+           scattered[singular].imag() * (incoming[regular].imag() + lag * scattered[regular].real());
   };
 
   Vec3 force;
   for (int l = 0; l < degree; ++l) {
-    for (const auto& [axis, lower, upper, weight] : direction_links(l)) {
+    for_each_link(l, [&](const DirectionLink& link) {
+      const auto [axis, lower, upper, weight] = link;
       force[axis] += weight * ((2 * l + 1) * (2 * l + 3) * overlap(lower, upper, l + 1) -
                                square(size) * overlap(upper, lower, l));
-    }
+    });
   }
   return force / 2;
 }

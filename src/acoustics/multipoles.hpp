@@ -81,8 +81,30 @@ struct DirectionLink {
   double weight;
 };
 
-/// All that are not zero, between degrees l and l + 1.
-std::vector<DirectionLink> direction_links(int l);
+/// Calls `visit(link)` for all that are not zero, between degrees l and l + 1.
+void for_each_link(int l, const auto& visit) {
+  const auto link = [&](int axis, int lower_order, int upper_order, double weight) {
+    visit(DirectionLink{axis, harmonic_index(l, lower_order), harmonic_index(l + 1, upper_order), weight});
+  };
+  // x and y join the real harmonics of orders m and m + 1.
+  const auto link_transverse = [](int m, double coupling, const auto& join) {
+    const double weight = coupling * (m == 0 ? std::sqrt(0.5) : 0.5);
+    join(0, m, m + 1, weight);
+    join(1, m, -m - 1, weight);
+    if (m == 0) return;
+    join(0, -m, -m - 1, weight);
+    join(1, -m, m + 1, -weight);
+  };
+  for (int m = 0; m <= l; ++m) {
+    const double axial = axial_coupling(l, m);
+    link(2, m, m, axial);
+    if (m > 0) link(2, -m, -m, axial);
+    link_transverse(m, raising_coupling(l, m), link);
+    if (m == l) continue;
+    link_transverse(m, -lowering_coupling(l + 1, m),
+                    [&](int axis, int a, int b, double weight) { link(axis, b, a, weight); });
+  }
+}
 
 /// The power that a scatterer absorbs, in units of a / (rho omega).
 double absorbed_power(std::span<const Complex> incoming, std::span<const Complex> scattered,

@@ -144,6 +144,7 @@ class RadiationSolver::Implementation {
     if (viscous_) viscous_->set_standing(field_.is_standing());
   }
 
+  /// Leaves each droplet's series on its own rank.
   void solve(std::span<const Scatterer> droplets) {
     if (!reuse_ || droplets.size() != bodies_.size()) forget();
     if (droplets.empty()) return;
@@ -151,13 +152,24 @@ class RadiationSolver::Implementation {
     try {
       describe(droplets);
       check_room();
-      converge();
-      judge();
+      judge(converge());
+      is_shared_ = false;
       if (viscous_) doubt_model(bodies_, field_.medium(), field_.angular_frequency(), doubts_);
     } catch (...) {
       forget();
       throw;
     }
+  }
+
+  void share() {
+    share_series(bodies_, comm_);
+    is_shared_ = true;
+  }
+
+  /// For whatever reads the series of any droplet.
+  Implementation& with_all_series() {
+    if (is_shared_) return *this;
+    throw std::logic_error("solve_for_loads() keeps only the loads; call solve() first");
   }
 
   std::vector<RadiationLoad> loads(std::span<const int> degrees) {
@@ -232,6 +244,8 @@ class RadiationSolver::Implementation {
     bodies_.clear();
     controls_.clear();
     cache_.factorizations.clear();
+    cache_.has_solution = false;
+    is_shared_ = true;
   }
 
   void describe(std::span<const Scatterer> droplets) {
@@ -317,44 +331,59 @@ class RadiationSolver::Implementation {
                     i, j));
   }
 
-  void converge() {
+  /// What every rank learns of a droplet's DegreeControl.
+  struct Verdict {
+    int degree = 0;
+    double error = 0;
+    bool is_trustworthy = false;
+
+    void visit(auto& io) { io("degree", degree)("error", error)("trust", is_trustworthy); }
+  };
+
+  /// Solves at ever other degrees, until each droplet's own rank is content with it.
+  std::vector<Verdict> converge() {
     controls_.resize(bodies_.size(), DegreeControl(tolerance_));
-    const std::vector<Body> all = cache_.mirror.with_images(bodies_);
+    std::vector<Body> images;
+    const std::span<const Body> all = cache_.mirror.with_images(bodies_, images);
     const ClusterTree tree(all);
-    std::vector<Demand> demands;
-    demands.reserve(bodies_.size());
-    for (std::size_t i = 0; i < bodies_.size(); ++i) {
+    std::vector<Demand> demands;  // of this rank's droplets
+    std::vector<Verdict> verdicts = share_out(comm_, bodies_.size(), [&](std::size_t i) {
       controls_[i].begin(demands.emplace_back(all, tree, i, field_.medium(), field_.wavenumber()));
-    }
-    for (bool has_changed = true; has_changed;) {
-      for (std::size_t i = 0; i < bodies_.size(); ++i) bodies_[i].degree = controls_[i].degree();
-      if (viscous_) {
-        for (Body& body : bodies_) body.viscous_scattering = viscous_->extra_scattering(body);
+      return Verdict{controls_[i].degree()};
+    });
+    do {
+      for (std::size_t i = 0; i < bodies_.size(); ++i) {
+        bodies_[i].degree = verdicts[i].degree;
+        if (viscous_) bodies_[i].viscous_scattering = viscous_->extra_scattering(bodies_[i]);
       }
       GroupSystem system(bodies_, field_, tolerance_, comm_, cache_);
       system.solve();
       const std::vector<ErrorSigns> signs = system.error_signs();
-      has_changed = false;
-      for (std::size_t i = 0; i < bodies_.size(); ++i) {
-        if (controls_[i].review(signs[i], demands[i])) has_changed = true;
-      }
-    }
+      std::size_t own = 0;
+      verdicts = share_out(comm_, bodies_.size(), [&](std::size_t i) {
+        DegreeControl& control = controls_[i];
+        control.review(signs[own], demands[own]);
+        ++own;
+        return Verdict{control.degree(), control.error(), control.is_trustworthy()};
+      });
+    } while (!std::ranges::equal(verdicts, bodies_, {}, &Verdict::degree, &Body::degree));
+    return verdicts;
   }
 
-  void judge() {
-    const auto worst = std::ranges::max_element(controls_, {}, [](const DegreeControl& control) {
-      return std::pair(!control.is_trustworthy(), control.error());
+  void judge(std::span<const Verdict> verdicts) {
+    const auto worst = std::ranges::max_element(verdicts, {}, [](const Verdict& verdict) {
+      return std::pair(!verdict.is_trustworthy, verdict.error);
     });
-    if (worst->error() <= tolerance_) return;
+    if (worst->error <= tolerance_) return;
     const std::string finding = fmt::format(
         "the scattering by droplet {} does not converge to a tolerance of {:g}: its relative error "
         "is about {:.1e} at degree {}, the highest of use",
-        worst - controls_.begin(), tolerance_, worst->error(), worst->degree());
-    if (!worst->is_trustworthy()) {
+        worst - verdicts.begin(), tolerance_, worst->error, worst->degree);
+    if (!worst->is_trustworthy) {
       throw RunError(finding + "; it is too deformed, or too close to another droplet");
     }
-    if (worst->error() > 5 * reported_error_) {
-      reported_error_ = worst->error();
+    if (worst->error > 5 * reported_error_) {
+      reported_error_ = worst->error;
       doubts_.renew("accuracy", finding);
     }
   }
@@ -380,7 +409,8 @@ class RadiationSolver::Implementation {
   bool reuse_;
   SolverCache cache_;
   std::vector<Body> bodies_;
-  std::vector<DegreeControl> controls_;
+  bool is_shared_ = true;  // every rank has every body's series
+  std::vector<DegreeControl> controls_;  // only those of this rank's droplets are in use
   Warnings doubts_;
   double reported_error_ = 0;
 };
@@ -396,6 +426,13 @@ void RadiationSolver::set_waves(std::span<const Wave> waves) { implementation_->
 
 void RadiationSolver::solve(std::span<const Scatterer> droplets) {
   implementation_->solve(droplets);
+  implementation_->share();
+}
+
+std::vector<RadiationLoad> RadiationSolver::solve_for_loads(std::span<const Scatterer> droplets,
+                                                            std::span<const int> degrees) {
+  implementation_->solve(droplets);
+  return implementation_->loads(degrees);
 }
 
 std::vector<RadiationLoad> RadiationSolver::loads(std::span<const int> degrees) {
@@ -404,21 +441,21 @@ std::vector<RadiationLoad> RadiationSolver::loads(std::span<const int> degrees) 
 
 std::vector<Traction> RadiationSolver::tractions(std::size_t droplet,
                                                  std::span<const Vec3> directions) const {
-  return implementation_->tractions(droplet, directions);
+  return implementation_->with_all_series().tractions(droplet, directions);
 }
 
-std::vector<Vec3> RadiationSolver::held_forces() { return implementation_->held_forces(); }
+std::vector<Vec3> RadiationSolver::held_forces() { return implementation_->with_all_series().held_forces(); }
 
 std::vector<Vec3> RadiationSolver::lagrangian_excess(std::span<const Vec3> points) const {
-  return implementation_->lagrangian_excess(points);
+  return implementation_->with_all_series().lagrangian_excess(points);
 }
 
 Series RadiationSolver::pressure(std::span<const Vec3> points) const {
-  return implementation_->pressure(points);
+  return implementation_->with_all_series().pressure(points);
 }
 
 Series RadiationSolver::far_field(std::span<const Vec3> directions) const {
-  return implementation_->far_field(directions);
+  return implementation_->with_all_series().far_field(directions);
 }
 
 std::vector<std::string> RadiationSolver::take_warnings() {

@@ -65,7 +65,7 @@ class Translator::Batch {
   SONODROP_WIDE_VECTORS [[gnu::flatten]] void add(Kind kind, std::span<const Transfer> transfers, double target_radius,
            std::span<Complex> sum) {
     for (std::size_t first = 0; first < transfers.size(); first += kBatch) {
-      translate(kind, lanes_from(first, transfers), target_radius);
+      translate(kind, lanes_from(first, transfers), Reals::all(target_radius));
       const Reals ratio = Reals::all(target_radius) / unit_;
       Reals power = Reals::all(1);
       for (int l = 0; l <= target_degree_; ++l, power *= ratio) {
@@ -76,10 +76,16 @@ class Translator::Batch {
     }
   }
 
-  SONODROP_WIDE_VECTORS [[gnu::flatten]] void recentre(std::span<const Transfer> transfers, std::span<const Recipient> recipients) {
+  SONODROP_WIDE_VECTORS [[gnu::flatten]] void deliver(Kind kind, std::span<const Transfer> transfers, std::span<const Recipient> recipients) {
     for (std::size_t index = 0; index < transfers.size(); ++index) {
       const std::size_t lane = index % kBatch;
-      if (lane == 0) translate(Kind::regular, lanes_from(index, transfers), 0);
+      if (lane == 0) {
+        Reals radii;
+        for (std::size_t n = 0; n < kBatch; ++n) {
+          radii.set(n, recipients[std::min(index + n, recipients.size() - 1)].radius);
+        }
+        translate(kind, lanes_from(index, transfers), radii);
+      }
       const auto [radius, incoming] = recipients[index];
       double power = 1;
       for (int l = 0; l <= target_degree_ && l * l < std::ssize(incoming); ++l) {
@@ -97,7 +103,7 @@ class Translator::Batch {
   }
 
   /// Leaves the results in target_, scaled by unit_. Only outgoing targets need their radius.
-  void translate(Kind kind, std::span<const Transfer> transfers, double target_radius) {
+  void translate(Kind kind, std::span<const Transfer> transfers, const Reals& target_radius) {
     source_degree_ = target_degree_ = 1;
     for (const Transfer& transfer : transfers) {
       source_degree_ = std::max(source_degree_, transfer.source_degree);
@@ -143,7 +149,7 @@ class Translator::Batch {
 
   /// The unit of length is the distance, or for waves that keep their kind the outer radius. Idle
   /// lanes carry no waves.
-  void load(Kind kind, std::span<const Transfer> transfers, double target_radius) {
+  void load(Kind kind, std::span<const Transfer> transfers, const Reals& target_radius) {
     std::fill_n(source_.begin(), harmonic_count(3, source_degree_), Pack{});
     for (std::size_t lane = 0; lane < kBatch; ++lane) {
       const Transfer& transfer = transfers[std::min(lane, transfers.size() - 1)];
@@ -161,7 +167,7 @@ class Translator::Batch {
         sectoral_[0].re.set(lane, std::cos(wavenumber_ * distance));
         sectoral_[0].im.set(lane, std::sin(wavenumber_ * distance));
       } else {
-        unit_.set(lane, kind == Kind::outgoing ? target_radius : transfer.source_radius);
+        unit_.set(lane, kind == Kind::outgoing ? target_radius[lane] : transfer.source_radius);
       }
       if (lane >= transfers.size()) continue;
 
@@ -377,7 +383,11 @@ void Translator::merge(std::span<const Transfer> transfers, double target_radius
 
 void Translator::recentre(std::span<const Transfer> transfers,
                           std::span<const Recipient> recipients) {
-  batch_->recentre(transfers, recipients);
+  batch_->deliver(Kind::regular, transfers, recipients);
+}
+
+void Translator::merge(std::span<const Transfer> transfers, std::span<const Recipient> recipients) {
+  batch_->deliver(Kind::outgoing, transfers, recipients);
 }
 
 // By counting, since there are few distinct pairs of degrees.

@@ -28,20 +28,23 @@ class Translator {
   ~Translator();
 
   /// Adds outgoing waves to the regular waves about a target outside their sources. Transfers are
-  /// done four at a time, each to the highest degrees of its batch, so the caller should sort them.
+  /// done eight at a time, each to the highest degrees of its batch, so the caller should sort them.
   void add(std::span<const Transfer> transfers, double target_radius, std::span<Complex> incoming);
 
   /// Adds outgoing waves to the outgoing waves of a target whose sphere holds their sources.
   void merge(std::span<const Transfer> transfers, double target_radius,
              std::span<Complex> scattered);
 
-  /// A sphere that lies within that of some regular waves.
+  /// The sphere that receives one transfer.
   struct Recipient {
     double radius = 0;
-    std::span<Complex> incoming;  ///< may stop short of the transfer's `target_degree`
+    std::span<Complex> series;  ///< may stop short of the transfer's `target_degree`
   };
 
-  /// Adds the regular waves of each transfer to those of its own recipient.
+  /// As above, with a recipient for each transfer.
+  void merge(std::span<const Transfer> transfers, std::span<const Recipient> recipients);
+
+  /// Adds the regular waves of each transfer to those of its own recipient, which lies within them.
   void recentre(std::span<const Transfer> transfers, std::span<const Recipient> recipients);
 
  private:

@@ -70,6 +70,10 @@ std::pair<int, int> needed_degrees(const Site& target, const Site& source, doubl
           last_to_keep(by_target, target.degree, kAllowedError / 2)};
 }
 
+Transfer into(const Site& whole, const Site& part) {
+  return {whole.centre - part.centre, part.radius, part.scattered, std::min(part.degree, whole.degree), whole.degree};
+}
+
 }  // namespace
 
 TreeSum::TreeSum(std::span<const Body> bodies, std::span<const Site> sites, std::size_t targets,
@@ -100,7 +104,10 @@ void TreeSum::plan(std::size_t index, Cluster* holder, double tolerance) {
     cluster.scattered.resize(harmonic_count(3, degree));
     cluster.site = {cell.ball.centre, cell.ball.radius, cell.ball.radius, degree,
                     cluster.scattered};
-    if (holder != nullptr) holder->held_clusters.push_back(&*cluster.site);
+    if (holder != nullptr) {
+      holder->held_clusters.push_back(&*cluster.site);
+      cluster.depth = holder->depth + 1;
+    }
     holder = &cluster;
   }
 
@@ -165,17 +172,21 @@ void TreeSum::weigh_targets() {
   }
 }
 
-void TreeSum::merge(std::span<const Site* const> parts, const Site& whole,
-                    std::span<Complex> scattered) {
-  std::vector<Transfer> transfers;
-  for (const Site* part : parts) {
-    transfers.push_back({whole.centre - part->centre, part->radius, part->scattered,
-                         std::min(part->degree, whole.degree), whole.degree});
+void TreeSum::merge_sources() {
+  merge_bodies();
+  merge_clusters();
+  for (Cluster& cluster : clusters_) {
+    if (!cluster.site) continue;
+    Site& site = *cluster.site;
+    for (int n = 0; n <= site.degree; ++n) {
+      site.strength[n] = std::sqrt(degree_power(site.scattered, n));
+    }
+    // The last degree stands for all that are missing, and symmetry may have emptied it.
+    site.strength.back() = std::max(site.strength.back(), site.strength[site.degree - 1]);
   }
-  translator_->merge(transfers, whole.radius, scattered);
 }
 
-void TreeSum::merge_sources() {
+void TreeSum::merge_bodies() {
   std::vector<Cluster*> holders;  // of bodies, which are most of the work
   for (Cluster& cluster : clusters_) {
     std::ranges::fill(cluster.scattered, Complex());
@@ -185,24 +196,31 @@ void TreeSum::merge_sources() {
   const Deal deal(comm_, holders.size());
   std::vector<double> merged;
   deal.for_hand_of(comm_.rank(), [&](std::size_t i) {
-    merge(holders[i]->held_bodies, holders[i]->site.value(), holders[i]->scattered);
+    const Site& whole = holders[i]->site.value();
+    std::vector<Transfer> transfers;
+    for (const Site* body : holders[i]->held_bodies) transfers.push_back(into(whole, *body));
+    translator_->merge(transfers, whole.radius, holders[i]->scattered);
     merged.insert(merged.end(), reals_of(i).begin(), reals_of(i).end());
   });
   merged = deal.collect(merged, [&](std::size_t i) { return reals_of(i).size(); });
   for (std::size_t i = 0, start = 0; i < holders.size(); start += reals_of(i++).size()) {
     std::copy_n(&merged[start], reals_of(i).size(), reals_of(i).begin());
   }
+}
 
-  for (std::size_t index = clusters_.size(); index-- > 0;) {
-    Cluster& cluster = clusters_[index];
-    if (!cluster.site) continue;
-    Site& site = *cluster.site;
-    merge(cluster.held_clusters, site, cluster.scattered);
-    for (int n = 0; n <= site.degree; ++n) {
-      site.strength[n] = std::sqrt(degree_power(site.scattered, n));
+// A cluster holds only two or so others, so those of one depth share the translator's batches.
+void TreeSum::merge_clusters() {
+  for (std::size_t depth = std::ranges::max_element(clusters_, {}, &Cluster::depth)->depth; depth-- > 0;) {
+    std::vector<Transfer> transfers;
+    std::vector<Translator::Recipient> recipients;
+    for (Cluster& cluster : clusters_) {
+      if (cluster.depth != depth || !cluster.site) continue;
+      for (const Site* part : cluster.held_clusters) {
+        transfers.push_back(into(*cluster.site, *part));
+        recipients.push_back({cluster.site->radius, cluster.scattered});
+      }
     }
-    // The last degree stands for all that are missing, and symmetry may have emptied it.
-    site.strength.back() = std::max(site.strength.back(), site.strength[site.degree - 1]);
+    translator_->merge(transfers, recipients);
   }
 }
 

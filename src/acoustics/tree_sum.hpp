@@ -51,6 +51,7 @@ class TreeSum {
     Communicator::Range targets;  // in targets_
     std::vector<const Site*> held_bodies;
     std::vector<const Site*> held_clusters;
+    std::size_t depth = 0;  // the clusters with a series above it
   };
 
   /// The regular waves that have reached a cluster.
@@ -60,7 +61,8 @@ class TreeSum {
   };
 
   void plan(std::size_t index, Cluster* holder, double tolerance);
-  void merge(std::span<const Site* const> parts, const Site& whole, std::span<Complex> scattered);
+  void merge_bodies();
+  void merge_clusters();
   [[nodiscard]] std::optional<Transfer> transfer_between(std::size_t target,
                                                          std::size_t source) const;
   void hand_down(const Arrived& arrived, std::span<const Site* const> sites,

@@ -30,10 +30,11 @@ WaveSeries::WaveSeries(Kind kind, Series series, double radius, double wavenumbe
   for (int l = 0; l < degree; ++l) {
     const double down = is_regular ? 2 * l + 3 : square(size_) / (2 * l + 1);
     const double up = is_regular ? -square(size_) / (2 * l + 3) : -(2 * l + 1);
-    for (const auto& [axis, lower, upper, weight] : direction_links(l)) {
+    for_each_link(l, [&](const DirectionLink& link) {
+      const auto [axis, lower, upper, weight] = link;
       gradient_[axis][lower] += weight * down / radius * series[upper];
       gradient_[axis][upper] += weight * up / radius * series[lower];
-    }
+    });
   }
   for (int l = 0; l <= degree; ++l) {
     double power = 0;

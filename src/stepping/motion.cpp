@@ -21,10 +21,20 @@ Vector carried_on(const DropletState& now, double share) {
   return present + share * (present - as_vector(now.earlier_shape));
 }
 
+/// As Shape::amplitude, for any expression of a series.
+double amplitude_of(int dimension, const auto& series, int l) {
+  const int first = harmonic_count(dimension, l - 1);
+  const int count = harmonic_count(dimension, l) - first;
+  return std::sqrt(series.segment(first, count).squaredNorm() * count / full_angle(dimension));
+}
+
 /// A bound on the change of radius from the degrees from 2 up. The others follow from them.
-double size_of(int dimension, Vector change) {
-  change.head(harmonic_count(dimension, 1)).setZero();
-  return Shape(dimension, Series(change.begin(), change.end())).deformation_bound();
+double size_of(int dimension, const auto& change) {
+  double bound = 0;
+  for (int l = 2; harmonic_count(dimension, l) <= change.size(); ++l) {
+    bound += amplitude_of(dimension, change, l);
+  }
+  return bound;
 }
 
 void update_scales(DropletState& next) {
@@ -53,9 +63,8 @@ double shape_weight(const Case& setup, const Droplet& droplet, double deformatio
 
 /// How far a shape is about to move. Its `miss` of the extrapolation is its acceleration times dt^2.
 double coming_swing(const Case& setup, const Droplet& droplet, const Vector& miss, double dt) {
-  const Shape change(setup.domain.dimension, Series(miss.begin(), miss.end()));
   const double time = starting_time(model_of(setup, droplet), droplet.surface_tension);
-  return std::min(change.amplitude(2) * square(time / dt), droplet.radius);
+  return std::min(amplitude_of(setup.domain.dimension, miss, 2) * square(time / dt), droplet.radius);
 }
 
 /// How a quantity is spread over the droplets.
@@ -87,19 +96,17 @@ Vec3 rate_towards(const Vec3& next, const std::array<Vec3, 2>& past, const StepW
 // Over a long step a shape lands on its balance, but for the part of the stiffness that is
 // explicit, such as the sound's. What is left of an error is then multiplied by the reach of the
 // extrapolation at each step. So a stiff shape is extrapolated by no more than its last change.
-DropletState extrapolated(const DropletState& now, const StepWeights& weights, double shape_time,
-                          const Vector& foresight) {
-  DropletState next = now;
+void extrapolate_droplet(const DropletState& now, const StepWeights& weights, double shape_time,
+                          const Vector& foresight, DropletState& next) {
+  next = now;
   next.centre = {blend(weights.extrapolation, now.centre), now.centre[0]};
   const double growth = -weights.extrapolation[1];
   const double reach =
       std::lerp(std::min(growth, 1.0), growth, 1 / (1 + square(weights.tau / shape_time)));
   const auto present = as_vector(now.shape.coefficients());
-  const Vector ahead =
-      present + reach * foresight.cwiseProduct(present - as_vector(now.earlier_shape));
-  std::ranges::copy(ahead, next.shape.coefficients().begin());
+  Vector::Map(next.shape.coefficients().data(), present.size()) +=
+      reach * foresight.cwiseProduct(present - as_vector(now.earlier_shape));
   next.earlier_shape.assign(now.shape.coefficients().begin(), now.shape.coefficients().end());
-  return next;
 }
 
 SurfaceField coasting_to(const DropletState& next, const DropletState& now,
@@ -148,7 +155,7 @@ void forget_motion(DropletState& droplet) {
 }
 
 Stride stride_to(const DropletState& next, const DropletState& now, double radius) {
-  const Vector change = as_vector(next.shape.coefficients()) - as_vector(next.earlier_shape);
+  const auto change = as_vector(next.shape.coefficients()) - as_vector(next.earlier_shape);
   return {next.centre[0] - now.centre[0], size_of(next.shape.dimension(), change),
           next.stirring_speed - now.stirring_speed, radius};
 }
@@ -169,7 +176,7 @@ double step_error(const Case& setup, const StepWeights& weights, bool follows_sw
     travel = std::max(travel, droplet.scales.travel);
     swing = std::max(swing, droplet.scales.centre_swing);
     moves.add(norm(droplet.centre[0] - droplet.centre[1]));
-    const Vector change =
+    const auto change =
         as_vector(droplet.shape.coefficients()) - as_vector(droplet.earlier_shape);
     surface_speed = std::max(
         {surface_speed, norm(droplet.velocity[0]), size_of(dimension, change) / weights.dt});

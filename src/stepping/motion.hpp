@@ -14,10 +14,10 @@ namespace sonodrop {
 /// The BDF2 derivative of a position that arrives at `next`.
 Vec3 rate_towards(const Vec3& next, const std::array<Vec3, 2>& past, const StepWeights& weights);
 
-/// The droplet extrapolated to the end of the step, where its loads are evaluated. `shape_time` is
+/// Makes `next` the droplet at the end of the step, where its loads are evaluated. `shape_time` is
 /// the time in which its surface tension acts, and `foresight` is that of RippleSweep.
-DropletState extrapolated(const DropletState& now, const StepWeights& weights, double shape_time,
-                          const Vector& foresight);
+void extrapolate_droplet(const DropletState& now, const StepWeights& weights, double shape_time,
+                          const Vector& foresight, DropletState& next);
 
 /// The moments of the velocity that would end the step at `next`.
 SurfaceField coasting_to(const DropletState& next, const DropletState& now,

@@ -16,7 +16,7 @@ SoundLoader::SoundLoader(const Case& setup, Communicator comm, bool reuse) : set
   }
 }
 
-void SoundLoader::solve(RadiationSolver& solver, std::span<const DropletState> droplets,
+void SoundLoader::describe(RadiationSolver& solver, std::span<const DropletState> droplets,
                         double time) {
   if (is_driven(*setup_)) solver.set_waves(waves_at(*setup_, time));
   for (std::size_t i = 0; i < droplets.size(); ++i) {
@@ -29,24 +29,24 @@ void SoundLoader::solve(RadiationSolver& solver, std::span<const DropletState> d
     const double scale = std::cbrt(volume_of(*setup_, setup_->droplets[i]) / volume);
     for (double& term : scatterers_[i].shape.coefficients()) term *= scale;
   }
-  solver.solve(scatterers_);
 }
 
 std::vector<Vec3> SoundLoader::lagrangian_excess(std::span<const DropletState> droplets,
                                                  double time, std::span<const Vec3> points) {
   RadiationSolver& solver = solver_.value();
-  solve(solver, droplets, time);
+  describe(solver, droplets, time);
+  solver.solve(scatterers_);
   return solver.lagrangian_excess(points);
 }
 
 void SoundLoader::load(std::span<DropletState> droplets, double time) {
   if (!solver_) return;
-  solve(*solver_, droplets, time);
+  describe(*solver_, droplets, time);
   std::vector<int> degrees;
   for (const DropletState& droplet : droplets) {
     degrees.push_back(droplet.shape.degree() + 2);  // Cartesian components reach higher
   }
-  std::vector<RadiationLoad> loads = solver_->loads(degrees);
+  std::vector<RadiationLoad> loads = solver_->solve_for_loads(scatterers_, degrees);
   for (std::size_t i = 0; i < droplets.size(); ++i) {
     const Shape& shape = droplets[i].shape;
     droplets[i].sound = shape.dimension() == 3 ? std::move(loads[i]) : on_contour(loads[i], shape);

@@ -28,7 +28,7 @@ class SoundLoader {
   [[nodiscard]] std::vector<std::string> take_warnings();
 
  private:
-  void solve(RadiationSolver& solver, std::span<const DropletState> droplets, double time);
+  void describe(RadiationSolver& solver, std::span<const DropletState> droplets, double time);
   [[nodiscard]] RadiationLoad on_contour(const RadiationLoad& load, const Shape& contour);
 
   const Case* setup_;

@@ -158,14 +158,14 @@ void Stepper::give_way(double length, const std::string& cause) {
   if (!state_.control.is_adaptive()) monitor_.note_shortened_step(state_.control.time(), cause);
 }
 
-void Stepper::extrapolate(Trial& trial) const {
-  trial.droplets.reserve(models_.size());
+void Stepper::extrapolate(Trial& trial) {
+  trial.droplets = std::exchange(spare_droplets_, {});
+  trial.droplets.resize(models_.size());
   for (std::size_t i = 0; i < models_.size(); ++i) {
     const DropletState& now = state_.droplets[i];
     const double tension = setup_.droplets[i].surface_tension;
     const RippleSweep sweep(models_[i], now, tension, trial.weights.tau);
-    trial.droplets.push_back(
-        extrapolated(now, trial.weights, shape_time(models_[i], tension), sweep.foresight));
+    extrapolate_droplet(now, trial.weights, shape_time(models_[i], tension), sweep.foresight, trial.droplets[i]);
   }
   trial.anchor = anchor_of(setup_, trial.droplets);
   trial.grid_velocity = rate_towards(trial.anchor, state_.place.anchor, trial.weights);
@@ -340,7 +340,7 @@ void Stepper::commit(Trial& trial, double stop) {
   }
   watch_for_rest(trial);
   state_.flow->accept();
-  state_.droplets = std::move(trial.droplets);
+  spare_droplets_ = std::exchange(state_.droplets, std::move(trial.droplets));
   state_.contacts = std::move(trial.contacts);
   state_.place.anchor = {trial.anchor, state_.place.anchor[0]};
   state_.speeds = {fluid_speed, norm(trial.grid_velocity), trial.surface_speed};

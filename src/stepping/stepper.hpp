@@ -57,7 +57,7 @@ class Stepper {
   [[nodiscard]] double next_length() const;
   void give_way(double length, const std::string& cause);
   void attempt(Trial& trial);
-  void extrapolate(Trial& trial) const;
+  void extrapolate(Trial& trial);
   void find_contacts(Trial& trial) const;
   void scatter_sound(Trial& trial);
   void model_droplets(Trial& trial);
@@ -82,6 +82,7 @@ class Stepper {
   std::vector<DropletModel> models_;
   SharedTables tables_;
   std::vector<std::unique_ptr<ReferenceShape>> references_;  ///< of this rank's droplets
+  std::vector<DropletState> spare_droplets_;  ///< only their storage is of use
   FieldMarkers markers_;
   SurfaceRoutes routes_;
   std::int64_t flow_solves_ = 0;

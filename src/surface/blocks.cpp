@@ -100,6 +100,10 @@ Matrix multiply(const std::vector<Block>& blocks, const BlockMatrix& matrix, con
   Vector sums(std::ranges::max_element(blocks, {}, &Block::size)->size());
   for (std::size_t b = 0; b < blocks.size(); ++b) {
     const Block& block = blocks[b];
+    if (block.size() == 1) {  // as for each degree of a sphere without an interior
+      for (const int at : block.index.reshaped()) product(at) = matrix[b](0) * series(at);
+      continue;
+    }
     auto sum = sums.head(block.size());
     for (Eigen::Index copy = 0; copy < block.index.cols(); ++copy) {
       sum.setZero();

@@ -54,6 +54,11 @@ class RadiationSolver {
   /// Collective. The loads of the last solve, with droplet i's series cut at `degrees[i]`.
   [[nodiscard]] std::vector<RadiationLoad> loads(std::span<const int> degrees);
 
+  /// Collective. `solve` and `loads` in one, with fewer messages: the sound itself stays on each
+  /// droplet's own rank. Until the next `solve`, the members that need it throw std::logic_error.
+  [[nodiscard]] std::vector<RadiationLoad> solve_for_loads(std::span<const Scatterer> droplets,
+                                                           std::span<const int> degrees);
+
   /// The tractions of the last solve on one droplet, along directions from its centre.
   /// Any rank may ask about any droplet.
   [[nodiscard]] std::vector<Traction> tractions(std::size_t droplet,
