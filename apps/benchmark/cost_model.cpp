@@ -71,7 +71,8 @@ void add_transposes(Traffic& traffic, const Partition::Cuts& cuts) {
 
 /// The sums at both ends of a layer, for the pressure and for each component. Two layers swap
 /// them. More send them there and back, in shares.
-void add_column_ends(Traffic& traffic, const Partition::Cuts& cuts) {
+void add_column_ends(Traffic& traffic, Partition::Cuts cuts) {
+  std::swap(cuts[2], cuts[column_axis(blocks_of(cuts))]);
   const auto [nx, ny, nz] = cells_of(cuts);
   const int layers = blocks_of(cuts)[2];
   const Layer layer(cuts, 0);
@@ -130,7 +131,7 @@ double holders_of(const Partition::Cuts& cuts) {
 /// In the order of the table's columns.
 std::array<double, 6> seconds_in_step(SolverKind solver, const Partition::Cuts& cuts, int ranks,
                                       const Rates& rates, const ScalingOptions& options) {
-  const bool has_pencils = blocks_of(cuts)[2] < ranks;
+  const bool has_pencils = !are_slabs(blocks_of(cuts));
   const double per_cell =
       solver == SolverKind::multigrid
           ? rates.solves * rates.multigrid_per_cell
@@ -160,10 +161,10 @@ Traffic flow_traffic(SolverKind solver, const Partition::Cuts& cuts, double iter
     return traffic;
   }
   add_ghosts(traffic, cells_of(cuts), blocks_of(cuts));
-  add_transposes(traffic, cuts);
+  if (!are_slabs(blocks_of(cuts))) add_transposes(traffic, cuts);
   add_column_ends(traffic, cuts);
   traffic.collectives += 1;  // the planes' means
-  traffic.collective_bytes += 2.0 * cuts[2].back() * sizeof(double);
+  traffic.collective_bytes += 2.0 * cuts[column_axis(blocks_of(cuts))].back() * sizeof(double);
   return traffic;
 }
 

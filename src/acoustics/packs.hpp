@@ -5,7 +5,7 @@
 
 #include <array>
 
-#include "math/lanes.hpp"
+#include "core/lanes.hpp"
 
 namespace sonodrop {
 

@@ -172,19 +172,24 @@ class RadiationSolver::Implementation {
     throw std::logic_error("solve_for_loads() keeps only the loads; call solve() first");
   }
 
-  std::vector<RadiationLoad> loads(std::span<const int> degrees) {
+  /// All ranks get the forces, and the series too if they are `shared`.
+  std::vector<RadiationLoad> loads(std::span<const int> degrees, bool shared = true) {
     const auto is_valid = [](int degree) { return degree >= 0 && degree <= kMaxShapeDegree; };
     if (degrees.size() != bodies_.size() || !std::ranges::all_of(degrees, is_valid)) {
       throw std::invalid_argument("loads() needs a degree from 0 to 200 for each solved droplet");
     }
-    std::vector<ViscousLoad::Result> results = share_out(comm_, bodies_.size(), [&](std::size_t i) {
-      ViscousLoad::Result result = viscous_ ? viscous_->load(bodies_[i], degrees[i])
+    std::vector<ViscousLoad::Result> results(bodies_.size());
+    Deal(comm_, bodies_.size()).work_through([&](std::size_t i) {
+      const ViscousLoad::Result& result = results[i] = viscous_ ? viscous_->load(bodies_[i], degrees[i])
                                             : ViscousLoad::Result{surface_load_.load(
                                                   bodies_[i], degrees[i], cache_.grids.whole())};
       if (!is_finite_load(result.load) || !std::isfinite(result.shape_error)) {
         throw RunError("the acoustic traction is not finite");
       }
-      return result;
+    });
+    share_hands(comm_, results, [shared](Packing& io, ViscousLoad::Result& result) {
+      if (shared) return result.visit(io);
+      io("force", result.load.force)("shape_error", result.shape_error);
     });
     std::vector<RadiationLoad> all;
     all.reserve(results.size());
@@ -432,7 +437,7 @@ void RadiationSolver::solve(std::span<const Scatterer> droplets) {
 std::vector<RadiationLoad> RadiationSolver::solve_for_loads(std::span<const Scatterer> droplets,
                                                             std::span<const int> degrees) {
   implementation_->solve(droplets);
-  return implementation_->loads(degrees);
+  return implementation_->loads(degrees, false);
 }
 
 std::vector<RadiationLoad> RadiationSolver::loads(std::span<const int> degrees) {

@@ -151,16 +151,21 @@ class Packing {
 };
 
 /// Collective. Completes a list of which each rank holds the items that `Deal` gives it.
-template <class Item>
-void share_hands(const Communicator& comm, std::vector<Item>& items) {
+/// `visit(io, item)` names the members that travel.
+void share_hands(const Communicator& comm, auto& items, const auto& visit) {
   if (comm.size() == 1) return;
   const Deal deal(comm, items.size());
   Packing writer = Packing::message_writer();
-  deal.for_hand_of(comm.rank(), [&](std::size_t i) { writer("", items[i]); });
+  deal.for_hand_of(comm.rank(), [&](std::size_t i) { visit(writer, items[i]); });
   Packing reader = Packing::message_reader(comm.concatenate(writer.message()));
   for (int rank = 0; rank < comm.size(); ++rank) {
-    deal.for_hand_of(rank, [&](std::size_t i) { reader("", items[i]); });
+    deal.for_hand_of(rank, [&](std::size_t i) { visit(reader, items[i]); });
   }
+}
+
+/// The same, for whole items.
+void share_hands(const Communicator& comm, auto& items) {
+  share_hands(comm, items, [](Packing& io, auto& item) { io("", item); });
 }
 
 /// Collective. Gives every rank compute(0), ..., compute(count - 1), each evaluated on one rank.

@@ -31,7 +31,8 @@ struct DropletScales {
   }
 };
 
-/// One droplet at one time. Every rank holds all droplets.
+/// One droplet at one time. Every rank holds all droplets, but after a step only the rank that one
+/// is dealt to need have its `force` and the series of its `sound`.
 /// Arrays of two hold the present value and the one a step before.
 struct DropletState {
   std::array<Vec3, 2> centre;

@@ -74,7 +74,7 @@ IndexBox Layer::share(int rank, int axis, int count) const {
 }
 
 IndexBox Layer::rows(int rank, int length) const {
-  IndexBox box = share(rank, 1, cells_of(*cuts_)[1]);
+  IndexBox box = has_whole_rows() ? block(rank) : share(rank, 1, cells_of(*cuts_)[1]);
   box.end[0] = length;
   return box;
 }

@@ -37,6 +37,7 @@ class Layer {
   [[nodiscard]] int first_rank() const { return index_ * ranks_; }
   [[nodiscard]] int ranks() const { return ranks_; }
   [[nodiscard]] int spectrum_length() const;  ///< of one row
+  [[nodiscard]] bool has_whole_rows() const { return blocks_of(*cuts_)[0] == 1; }
 
   [[nodiscard]] IndexBox block(int rank) const;
   [[nodiscard]] IndexBox rows(int rank, int length) const;  ///< whole along x

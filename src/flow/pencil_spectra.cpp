@@ -1,5 +1,7 @@
 #include "pencil_spectra.hpp"
 
+#include <utility>
+
 namespace sonodrop {
 
 PencilSpectra::PencilSpectra(const Grid& grid)
@@ -12,20 +14,29 @@ PencilSpectra::PencilSpectra(const Grid& grid)
       pitch_(blocks_ * kBlockDoubles + kLineDoubles),
       rows_in_plane_(layer_.rows(grid.comm().rank(), 0).size(1)),
       rows_(layer_.rows(grid.comm().rank(), layer_.spectrum_length()).count()),
-      to_rows_(grid.comm(), layer_.first_rank(), layer_.ranks(),
-               {[this](int rank) { return layer_.block(rank); }, grid.stride(1), grid.stride(2)},
-               in_rows(grid.cells()[0])),
       to_lines_(grid.comm(), layer_.first_rank(), layer_.ranks(), in_rows(layer_.spectrum_length()),
                 {[this](int rank) { return layer_.lines(rank); }, 2L * waves_, pitch_}),
       along_x_(grid.cells()[0]),
-      // The rows only show the alignment of the spectra, and that the transforms are in place.
-      forward_y_(FFTW_FORWARD, grid.cells()[1], waves_, rows_.data(), {waves_, 1}, rows_.data(),
-                 {waves_, 1}),
-      backward_y_(FFTW_BACKWARD, grid.cells()[1], waves_, rows_.data(), {waves_, 1}, rows_.data(),
-                  {waves_, 1}) {
-  const std::size_t size = pitch_ * grid.owned().size(2);
+      forward_y_(along_y(FFTW_FORWARD)),
+      backward_y_(along_y(FFTW_BACKWARD)) {
+  if (!layer_.has_whole_rows()) {
+    const Transposition::Sharing in_blocks{[this](int rank) { return layer_.block(rank); },
+                                           grid.stride(1), grid.stride(2)};
+    to_rows_.emplace(grid.comm(), layer_.first_rank(), layer_.ranks(), in_blocks,
+                     in_rows(grid.cells()[0]));
+  }
+  const std::size_t size = pitch_ * (grid.owned().size(2) + 1);
   if (size <= grid.ghosted().count()) return;
   for (AlignedDoubles& spill : spill_) spill.resize(size);
+}
+
+FftPlan PencilSpectra::along_y(int sign) const {
+  const int points = grid_.cells()[1];
+  AlignedDoubles planes(2 * pitch_);
+  FftPlan::Strides in{waves_, 1};
+  FftPlan::Strides out{1, points};
+  if (sign == FFTW_BACKWARD) std::swap(in, out);
+  return {sign, points, waves_, planes.data(), in, &planes[pitch_], out};
 }
 
 Transposition::Sharing PencilSpectra::in_rows(int length) const {
@@ -35,7 +46,7 @@ Transposition::Sharing PencilSpectra::in_rows(int length) const {
 }
 
 std::array<std::ptrdiff_t, 2> PencilSpectra::wavenumbers(std::ptrdiff_t mode) const {
-  return {first_wave_ + mode % waves_, mode / waves_ % grid_.cells()[1]};
+  return {first_wave_ + mode / grid_.cells()[1] % waves_, mode % grid_.cells()[1]};
 }
 
 double PencilSpectra::gain() const {
@@ -52,16 +63,23 @@ double* PencilSpectra::cells(Field& field) const {
   return &field[grid_.index(i, j, k)];
 }
 
+RowTransform::Cells PencilSpectra::whole_rows(Field& field) {
+  if (!to_rows_) return {cells(field), rows_in_plane_, grid_.stride(1), grid_.stride(2)};
+  const std::ptrdiff_t stride = layer_.spectrum_length();
+  return {rows_.data(), rows_in_plane_, stride, stride * rows_in_plane_};
+}
+
+// Transforms are faster out of place, so each plane's lines arrive one plane above its spectrum.
 std::array<Columns, 3> PencilSpectra::forward(std::span<Field> fields, Ghosts ghosts) {
   if (ghosts == Ghosts::add) grid_.add_ghosts(fields);
   std::array<Columns, 3> result;
   for (std::size_t f = 0; f < fields.size(); ++f) {
     if (fields[f].empty()) continue;
-    to_rows_.forward(cells(fields[f]), rows_.data());
-    along_x_.forward(rows_);
+    if (to_rows_) to_rows_->forward(cells(fields[f]), rows_.data());
+    along_x_.forward(whole_rows(fields[f]), rows_);
     const Columns modes = result[f] = spectra(fields[f], f);
-    to_lines_.forward(rows_.data(), modes.first);
-    for (int k = 0; k < modes.rows; ++k) forward_y_(modes.row(k), modes.row(k));
+    to_lines_.forward(rows_.data(), modes.row(1));
+    for (int k = 0; k < modes.rows; ++k) forward_y_(modes.row(k + 1), modes.row(k));
   }
   return result;
 }
@@ -70,10 +88,10 @@ void PencilSpectra::backward(std::span<Field> fields) {
   for (std::size_t f = 0; f < fields.size(); ++f) {
     if (fields[f].empty()) continue;
     const Columns modes = spectra(fields[f], f);
-    for (int k = 0; k < modes.rows; ++k) backward_y_(modes.row(k), modes.row(k));
-    to_lines_.backward(modes.first, rows_.data());
-    along_x_.backward(rows_);
-    to_rows_.backward(rows_.data(), cells(fields[f]));
+    for (int k = modes.rows; k-- > 0;) backward_y_(modes.row(k), modes.row(k + 1));
+    to_lines_.backward(modes.row(1), rows_.data());
+    along_x_.backward(rows_, whole_rows(fields[f]));
+    if (to_rows_) to_rows_->backward(rows_.data(), cells(fields[f]));
   }
   grid_.fill_ghosts(fields);
 }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "fft_plan.hpp"
 #include "layout.hpp"
 #include "row_transform.hpp"
@@ -26,6 +28,8 @@ class PencilSpectra final : public Spectra {
   [[nodiscard]] Transposition::Sharing in_rows(int length) const;
   [[nodiscard]] Columns spectra(Field& field, std::size_t index);
   [[nodiscard]] double* cells(Field& field) const;
+  [[nodiscard]] RowTransform::Cells whole_rows(Field& field);
+  [[nodiscard]] FftPlan along_y(int sign) const;
 
   const Grid& grid_;
   Layer layer_;
@@ -36,7 +40,7 @@ class PencilSpectra final : public Spectra {
   int rows_in_plane_;
   AlignedDoubles rows_;                  ///< of one field, with room for their transforms
   std::array<AlignedDoubles, 3> spill_;  ///< for spectra larger than their fields
-  Transposition to_rows_;
+  std::optional<Transposition> to_rows_;  ///< if x is cut
   Transposition to_lines_;
   RowTransform along_x_;
   FftPlan forward_y_;

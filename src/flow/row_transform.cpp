@@ -1,11 +1,14 @@
 #include "row_transform.hpp"
 
 #include <algorithm>
+#include <array>
 
-#include "core/wide_vectors.hpp"
+#include "core/lanes.hpp"
 
 namespace sonodrop {
 namespace {
+
+using Pair = std::array<double*, 2>;
 
 SONODROP_WIDE_VECTORS void weave(const double* a, const double* b, int points, double* pair) {
 #pragma omp simd
@@ -23,27 +26,44 @@ SONODROP_WIDE_VECTORS void unweave(const double* pair, int points, double* a, do
   }
 }
 
+// Two modes fill a register. Those of negative wavenumbers lie in reverse order.
+static_assert(kLanes == 4);
+constexpr Lanes kConjugate{1, -1, 1, -1};
+
 /// With Z the transform of a + i b: 2 A(k) = Z(k) + conj Z(-k), and 2 i B(k) = Z(k) - conj Z(-k).
 /// `z` must repeat its first mode after its last.
 SONODROP_WIDE_VECTORS void separate(const double* z, int points, double* a, double* b) {
-  for (int re = 0, opposite = 2 * points; re <= points; re += 2, opposite -= 2) {
-    const double pr = z[re], pi = z[re + 1], mr = z[opposite], mi = z[opposite + 1];
-    a[re] = pr + mr;
-    a[re + 1] = pi - mi;
-    b[re] = pi + mi;
-    b[re + 1] = mr - pr;
+  int re = 0;
+  for (Lanes p, m; re + 2 <= points; re += kLanes) {
+    load_lanes(z + re, p);
+    load_lanes(z + 2 * points - re - 2, m);
+    store_lanes(p + kConjugate * Lanes{m[2], m[3], m[0], m[1]}, a + re);
+    store_lanes(kConjugate * Lanes{p[1], p[0], p[3], p[2]} + Lanes{m[3], m[2], m[1], m[0]}, b + re);
   }
+  if (re > points) return;
+  const double* const opposite = z + 2 * points - re;
+  a[re] = z[re] + opposite[0];
+  a[re + 1] = z[re + 1] - opposite[1];
+  b[re] = z[re + 1] + opposite[1];
+  b[re + 1] = opposite[0] - z[re];
 }
 
 /// Z(k) = A + i B and Z(-k) = conj A + i conj B. `z` needs room for one more mode.
 SONODROP_WIDE_VECTORS void join(const double* a, const double* b, int points, double* z) {
-  for (int re = 0, opposite = 2 * points; re <= points; re += 2, opposite -= 2) {
-    const double ar = a[re], ai = a[re + 1], br = b[re], bi = b[re + 1];
-    z[opposite] = ar + bi;
-    z[opposite + 1] = br - ai;
-    z[re] = ar - bi;
-    z[re + 1] = ai + br;
+  int re = 0;
+  for (Lanes p, q; re + 2 <= points; re += kLanes) {
+    load_lanes(a + re, p);
+    load_lanes(b + re, q);
+    store_lanes(kConjugate * Lanes{p[2], p[3], p[0], p[1]} + Lanes{q[3], q[2], q[1], q[0]},
+                z + 2 * points - re - 2);
+    store_lanes(p - kConjugate * Lanes{q[1], q[0], q[3], q[2]}, z + re);
   }
+  if (re > points) return;
+  double* const opposite = z + 2 * points - re;
+  opposite[0] = a[re] + b[re + 1];
+  opposite[1] = b[re] - a[re + 1];
+  z[re] = a[re] - b[re + 1];
+  z[re + 1] = a[re + 1] + b[re];
 }
 
 }  // namespace
@@ -56,30 +76,31 @@ RowTransform::RowTransform(int points)
       forward_(FFTW_FORWARD, points, 1, pair_.data(), {1, 1}, modes_.data(), {1, 1}),
       backward_(FFTW_BACKWARD, points, 1, modes_.data(), {1, 1}, pair_.data(), {1, 1}) {}
 
-void RowTransform::for_each_pair(std::span<double> rows, const auto& visit) {
-  const std::size_t length = zeros_.size();
-  for (; rows.size() >= 2 * length; rows = rows.subspan(2 * length)) {
-    visit(rows.data(), &rows[length]);
+void RowTransform::for_each_pair(const Cells& cells, std::span<double> modes, const auto& visit) {
+  const std::ptrdiff_t length = std::ssize(zeros_);
+  const std::ptrdiff_t rows = std::ssize(modes) / length;
+  for (std::ptrdiff_t n = 0; n + 1 < rows; n += 2) {
+    visit(Pair{cells.row(n), cells.row(n + 1)}, Pair{&modes[n * length], &modes[(n + 1) * length]});
   }
-  if (rows.empty()) return;
+  if (rows % 2 == 0) return;
   std::ranges::fill(zeros_, 0.0);
-  visit(rows.data(), zeros_.data());
+  visit(Pair{cells.row(rows - 1), zeros_.data()}, Pair{&modes[(rows - 1) * length], zeros_.data()});
 }
 
-void RowTransform::forward(std::span<double> rows) {
-  for_each_pair(rows, [this](double* a, double* b) {
-    weave(a, b, points_, pair_.data());
+void RowTransform::forward(const Cells& cells, std::span<double> modes) {
+  for_each_pair(cells, modes, [this](Pair from, Pair to) {
+    weave(from[0], from[1], points_, pair_.data());
     forward_(pair_.data(), modes_.data());
     std::copy_n(modes_.data(), 2, &modes_[2 * points_]);
-    separate(modes_.data(), points_, a, b);
+    separate(modes_.data(), points_, to[0], to[1]);
   });
 }
 
-void RowTransform::backward(std::span<double> rows) {
-  for_each_pair(rows, [this](double* a, double* b) {
-    join(a, b, points_, modes_.data());
+void RowTransform::backward(std::span<double> modes, const Cells& cells) {
+  for_each_pair(cells, modes, [this](Pair to, Pair from) {
+    join(from[0], from[1], points_, modes_.data());
     backward_(modes_.data(), pair_.data());
-    unweave(pair_.data(), points_, a, b);
+    unweave(pair_.data(), points_, to[0], to[1]);
   });
 }
 

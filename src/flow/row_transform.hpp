@@ -7,21 +7,33 @@
 
 namespace sonodrop {
 
-/// The Fourier transforms of real rows, in place. Each row has room for its points / 2 + 1 modes.
+/// The Fourier transforms of real rows, each with points / 2 + 1 modes.
 /// As in PlaneTransform, two go together as the real and imaginary parts of one.
 class RowTransform {
  public:
   /// A forward and a backward transform multiply by this times the points.
   static constexpr double kGain = 2;
 
+  /// Where the real rows lie. They may be the rows of modes themselves.
+  struct Cells {
+    double* first;
+    int rows_in_plane;
+    std::ptrdiff_t row_stride;
+    std::ptrdiff_t plane_stride;
+
+    [[nodiscard]] double* row(std::ptrdiff_t n) const {
+      return first + n % rows_in_plane * row_stride + n / rows_in_plane * plane_stride;
+    }
+  };
+
   explicit RowTransform(int points);
 
-  void forward(std::span<double> rows);
-  void backward(std::span<double> rows);
+  void forward(const Cells& cells, std::span<double> modes);
+  void backward(std::span<double> modes, const Cells& cells);
 
  private:
-  /// Calls `visit(first, second)` for each pair of rows. An odd last one is paired with zeros.
-  void for_each_pair(std::span<double> rows, const auto& visit);
+  /// Calls `visit(cells, modes)` for each pair of rows. An odd last one is paired with zeros.
+  void for_each_pair(const Cells& cells, std::span<double> modes, const auto& visit);
 
   int points_;
   AlignedDoubles zeros_;  ///< one row

@@ -6,7 +6,7 @@
 #include <numbers>
 #include <stdexcept>
 
-#include "math/lanes.hpp"
+#include "core/lanes.hpp"
 #include "sonodrop/math/quadrature.hpp"
 
 namespace sonodrop {

@@ -5,7 +5,7 @@
 #include <cstring>
 #include <stdexcept>
 
-#include "math/lanes.hpp"
+#include "core/lanes.hpp"
 
 namespace sonodrop {
 namespace {

@@ -122,28 +122,31 @@ SurfaceField coasting_to(const DropletState& next, const DropletState& now,
   return moments;
 }
 
-void advance(DropletState& next, const DropletState& now, const StepWeights& weights,
-             const SurfaceField& velocity) {
-  const int dimension = now.shape.dimension();
-  next.velocity = {translation_of(dimension, velocity), now.velocity[0]};
-  next.centre[0] = blend(weights.history, now.centre) + weights.tau * next.velocity[0];
-  const Vector series =
-      carried_on(now, -weights.history[1]) + weights.tau * velocity.row(kNormal).transpose();
+SurfaceMotion::SurfaceMotion(int dimension, const SurfaceField& velocity)
+    : normal(velocity.row(kNormal)) {
   const int first = harmonic_count(dimension, 1);
-  std::copy(series.begin() + first, series.end(), next.shape.coefficients().begin() + first);
-
-  if (velocity.rows() > 1) {  // the basis field is dP_2/dtheta times sqrt(5 / (24 pi))
-    next.surface_quadrupole =
-        velocity(kPoloidal, harmonic_index(2, 0)) * std::sqrt(5 / (6 * full_angle(3)));
-  }
-
-  // A translation has a poloidal part too, which is sqrt(2) times its normal one.
   SurfaceField relative = velocity;
   if (velocity.rows() > 1) {
+    // The basis field is dP_2/dtheta times sqrt(5 / (24 pi)).
+    quadrupole = velocity(kPoloidal, harmonic_index(2, 0)) * std::sqrt(5 / (6 * full_angle(3)));
+    // A translation has a poloidal part too, which is sqrt(2) times its normal one.
     relative.row(kPoloidal).head(first) -= std::sqrt(2.0) * velocity.row(kNormal).head(first);
   }
   relative.row(kNormal).head(first).setZero();
-  next.stirring_speed = relative.norm() / std::sqrt(full_angle(dimension));
+  stirring_speed = relative.norm() / std::sqrt(full_angle(dimension));
+}
+
+void advance(DropletState& next, const DropletState& now, const StepWeights& weights,
+             const SurfaceMotion& motion) {
+  const int dimension = now.shape.dimension();
+  next.velocity = {translation_of(dimension, motion.normal), now.velocity[0]};
+  next.centre[0] = blend(weights.history, now.centre) + weights.tau * next.velocity[0];
+  const Vector series =
+      carried_on(now, -weights.history[1]) + weights.tau * motion.normal.row(kNormal).transpose();
+  const int first = harmonic_count(dimension, 1);
+  std::copy(series.begin() + first, series.end(), next.shape.coefficients().begin() + first);
+  next.surface_quadrupole = motion.quadrupole;
+  next.stirring_speed = motion.stirring_speed;
 }
 
 void forget_motion(DropletState& droplet) {

@@ -23,9 +23,21 @@ void extrapolate_droplet(const DropletState& now, const StepWeights& weights, do
 SurfaceField coasting_to(const DropletState& next, const DropletState& now,
                          const StepWeights& weights, int parts);
 
-/// Ends the step of `next`, an extrapolated droplet, with a velocity that has these moments.
+/// What every rank needs of a surface's velocity, in m/s.
+struct SurfaceMotion {
+  SurfaceField normal;    ///< its moments' first row
+  double quadrupole = 0;  ///< these two are as in DropletState
+  double stirring_speed = 0;
+
+  SurfaceMotion() = default;
+  SurfaceMotion(int dimension, const SurfaceField& velocity);
+
+  void visit(auto& io) { io("normal", normal)("quadrupole", quadrupole)("speed", stirring_speed); }
+};
+
+/// Ends the step of `next`, an extrapolated droplet.
 void advance(DropletState& next, const DropletState& now, const StepWeights& weights,
-             const SurfaceField& velocity);
+             const SurfaceMotion& motion);
 
 /// Of a droplet at rest, so that the errors of its next motion are judged against that alone.
 void forget_motion(DropletState& droplet);

@@ -199,6 +199,7 @@ std::vector<double> Observer::vorticities() {
 // nor the gradient that balances its body force, so both are added back inside it.
 std::vector<double> Observer::pressure() {
   const PlacedGrid placed = state_.placed();
+  share_loads(placed.grid().comm(), state_.droplets);
   std::vector<SurfaceField> forces;
   for (std::size_t i = 0; i < state_.droplets.size(); ++i) {
     const DropletState& droplet = state_.droplets[i];
@@ -235,8 +236,10 @@ CellBlock Observer::cells(CellQuantity quantity) {
                                                : vorticities()};
 }
 
-std::vector<SurfaceMesh> Observer::surfaces() const {
-  const Communicator::Range mine = state_.flow->grid().comm().share(state_.droplets.size());
+std::vector<SurfaceMesh> Observer::surfaces() {
+  const Communicator& comm = state_.flow->grid().comm();
+  share_loads(comm, state_.droplets);
+  const Communicator::Range mine = comm.share(state_.droplets.size());
   std::vector<SurfaceMesh> meshes;
   meshes.reserve(mine.end - mine.begin);
   for (std::size_t i = mine.begin; i < mine.end; ++i) {

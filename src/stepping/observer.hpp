@@ -8,8 +8,8 @@
 
 namespace sonodrop {
 
-/// Reports on a state. Nothing here changes the course of a run, and all but `droplets` and
-/// `surfaces` are collective.
+/// Reports on a state. Nothing here changes the course of a run, and all but `droplets` are
+/// collective.
 class Observer {
  public:
   /// Both arguments must outlive this.
@@ -19,7 +19,7 @@ class Observer {
   [[nodiscard]] FlowReport flow();
   [[nodiscard]] CellBlock cells(CellQuantity quantity);
   [[nodiscard]] std::vector<Vec3> velocity_at(std::span<const Vec3> points);
-  [[nodiscard]] std::vector<SurfaceMesh> surfaces() const;
+  [[nodiscard]] std::vector<SurfaceMesh> surfaces();
 
  private:
   /// `interior` is null where the grid's fluid is the droplet's.

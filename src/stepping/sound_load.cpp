@@ -4,11 +4,12 @@
 #include <utility>
 
 #include "case/drive.hpp"
+#include "core/packing.hpp"
 #include "sonodrop/surface/geometry.hpp"
 
 namespace sonodrop {
 
-SoundLoader::SoundLoader(const Case& setup, Communicator comm, bool reuse) : setup_(&setup) {
+SoundLoader::SoundLoader(const Case& setup, Communicator comm, bool reuse) : setup_(&setup), comm_(comm) {
   if (!setup.sound) return;
   solver_.emplace(setup.acoustic_medium(), *setup.sound, comm, reuse);
   for (const Droplet& droplet : setup.droplets) {
@@ -47,6 +48,8 @@ void SoundLoader::load(std::span<DropletState> droplets, double time) {
     degrees.push_back(droplet.shape.degree() + 2);  // Cartesian components reach higher
   }
   std::vector<RadiationLoad> loads = solver_->solve_for_loads(scatterers_, degrees);
+  // The smooth coupling's markers carry the tangential traction, and a contour's force is its sum.
+  if (setup_->coupling() == Coupling::smooth || setup_->domain.dimension == 2) share_hands(comm_, loads);
   for (std::size_t i = 0; i < droplets.size(); ++i) {
     const Shape& shape = droplets[i].shape;
     droplets[i].sound = shape.dimension() == 3 ? std::move(loads[i]) : on_contour(loads[i], shape);

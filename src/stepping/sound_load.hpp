@@ -32,6 +32,7 @@ class SoundLoader {
   [[nodiscard]] RadiationLoad on_contour(const RadiationLoad& load, const Shape& contour);
 
   const Case* setup_;
+  Communicator comm_;
   std::optional<RadiationSolver> solver_;  ///< absent in silence
   std::vector<Scatterer> scatterers_;
   AngularGridCache grids_;

@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "case/box.hpp"
+#include "core/packing.hpp"
 #include "case/case_cuts.hpp"
 #include "core/packing.hpp"
 #include "droplet/shape_upkeep.hpp"
@@ -85,6 +86,12 @@ State initial_state(const Case& setup, double first_step, const Communicator& co
 std::unique_ptr<AmbientFlow> flow_on(const Case& setup, const Index3& cells,
                                      const Communicator& comm) {
   return std::make_unique<AmbientFlow>(ambient_setup(setup, cells, comm.size()), comm);
+}
+
+void share_loads(const Communicator& comm, std::vector<DropletState>& droplets) {
+  share_hands(comm, droplets, [](Packing& io, DropletState& droplet) {
+    io("sound", droplet.sound)("force", droplet.force);
+  });
 }
 
 Vec3 anchor_of(const Case& setup, std::span<const DropletState> droplets) {

@@ -65,6 +65,9 @@ State initial_state(const Case& setup, double first_step, const Communicator& co
 std::unique_ptr<AmbientFlow> flow_on(const Case& setup, const Index3& cells,
                                      const Communicator& comm);
 
+/// Collective. Gives all ranks the series of each droplet's `sound` and `force`.
+void share_loads(const Communicator& comm, std::vector<DropletState>& droplets);
+
 Vec3 anchor_of(const Case& setup, std::span<const DropletState> droplets);
 DropletModel model_of(const Case& setup, const Droplet& droplet);
 WaveTables wave_tables(const Case& setup);

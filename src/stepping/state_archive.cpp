@@ -35,6 +35,7 @@ std::vector<double> exchange_replicated(Archive& archive, const Case& setup, Sta
   std::vector<double> amplitudes = amplitudes_of(setup, state);
   Index3 cells = state.flow->grid().cells();
   share_hands(comm, state.memories);
+  share_loads(comm, state.droplets);
   exchange_named(archive, [&](Packing& io) {
     io("amplitudes", amplitudes)("clock", state.control)("speeds", state.speeds);
     io("springs", state.springs)("grid", state.place)("cells", cells)("rest", state.rest);

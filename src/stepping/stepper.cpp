@@ -11,7 +11,6 @@
 #include "core/heuristics.hpp"
 #include "core/packing.hpp"
 #include "stepping/dampers.hpp"
-#include "stepping/motion.hpp"
 #include "stepping/open_box.hpp"
 #include "stepping/ripple_sweep.hpp"
 #include "stepping/step_limits.hpp"
@@ -75,14 +74,12 @@ void Stepper::load_present() {
   loads_.scatter_sound(droplets, state_.drive_time());
   share_means(comm_, droplets,
               [&](std::size_t i) { return loads_.on_surface(droplets[i], i, models_[i]); });
-  const std::vector<SurfaceField> forces = share_out(comm_, droplets.size(), [&](std::size_t i) {
+  Deal(comm_, droplets.size()).work_through([&](std::size_t i) {
     // How much of the load an interior passes on is known only after a step.
-    return SurfaceField((models_[i].has_interior() ? 0 : 1) *
-                        loads_.on_surface(droplets[i], i, models_[i]).force);
+    const SurfaceField force =
+        (models_[i].has_interior() ? 0 : 1) * loads_.on_surface(droplets[i], i, models_[i]).force;
+    droplets[i].force.assign(force.data(), force.data() + force.size());
   });
-  for (std::size_t i = 0; i < droplets.size(); ++i) {
-    droplets[i].force.assign(forces[i].data(), forces[i].data() + forces[i].size());
-  }
 }
 
 void Stepper::seek_rest() {
@@ -255,8 +252,13 @@ void Stepper::solve_surfaces(Trial& trial) {
                       bool with_past) { return grid_response(trial, forces, with_past); },
                   kSolveOverTolerance * setup_.time.tolerance, rounding_speed(setup_),
                   trial.weights.tau < trial.weights.dt);
-  if (!trial.solution.has_converged)
+  if (!trial.solution.has_converged) {
     trial.fault = "the solve for the surfaces' forces does not converge";
+    return;
+  }
+  trial.motions = share_out(comm_, models_.size(), [&](std::size_t i) {
+    return SurfaceMotion(setup_.domain.dimension, trial.solution.velocities[i]);
+  });
 }
 
 SurfaceFields Stepper::grid_response(Trial& trial, const SurfaceFields& forces, bool with_past) {
@@ -278,8 +280,8 @@ SurfaceFields Stepper::grid_response(Trial& trial, const SurfaceFields& forces, 
 void Stepper::follow_springs(Trial& trial) {
   if (!state_.masses) return;
   const auto timer = clock_.measure(Stage::interpolate);
-  for (const SurfaceField& velocity : trial.solution.velocities) {
-    trial.host_velocities.push_back(translation_of(setup_.domain.dimension, velocity));
+  for (const SurfaceMotion& motion : trial.motions) {
+    trial.host_velocities.push_back(translation_of(setup_.domain.dimension, motion.normal));
   }
   const MassMarkers::Extremes extremes =
       state_.masses->sample(state_.flow->grid(), state_.flow->short_waves().trial_velocity(),
@@ -295,7 +297,7 @@ void Stepper::move_droplets(Trial& trial) {
   comm_.sum(trial.leaks);
   for (std::size_t i = 0; i < models_.size(); ++i) {
     DropletState& next = trial.droplets[i];
-    advance(next, state_.droplets[i], trial.weights, trial.solution.velocities[i]);
+    advance(next, state_.droplets[i], trial.weights, trial.motions[i]);
     const SurfaceField& force = trial.solution.forces[i];
     next.force.assign(force.data(), force.data() + force.size());
     next.volume_drift += trial.leaks[i] * trial.weights.dt / next.measures.volume;

@@ -9,6 +9,7 @@
 #include "stepping/drive_clock.hpp"
 #include "stepping/loads.hpp"
 #include "stepping/monitor.hpp"
+#include "stepping/motion.hpp"
 #include "stepping/state.hpp"
 #include "stepping/surface_routes.hpp"
 #include "stepping/surface_solve.hpp"
@@ -45,6 +46,7 @@ class Stepper {
     std::vector<Contact> contacts;
     std::vector<SurfaceSolve::Member> members;
     SurfaceSolution solution;
+    std::vector<SurfaceMotion> motions;
     std::vector<double> leaks;          ///< m^3/s, by droplet
     std::vector<Vec3> host_velocities;  ///< of the centroids, as the mass markers see them
     double surface_speed = 0;

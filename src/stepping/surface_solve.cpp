@@ -118,10 +118,7 @@ SurfaceSolution SurfaceSolve::solve(const GridResponse& grid, double tolerance, 
   for_own([&](std::size_t i, const DropletResponse& own) { expected[i] = own.expected_defect(); });
   Trip first = round_trip(grid, forces_from(expected, false));
   const Allowance allowed = allowance_for(first.solution.velocities, tolerance, floor);
-  SurfaceSolution solution = refined(grid, std::move(first), allowed, has_history);
-  share_hands(comm_, solution.forces);
-  share_hands(comm_, solution.velocities);
-  return solution;
+  return refined(grid, std::move(first), allowed, has_history);
 }
 
 SurfaceSolve::Allowance SurfaceSolve::allowance_for(const SurfaceFields& velocities,

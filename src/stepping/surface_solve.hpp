@@ -18,7 +18,7 @@
 
 namespace sonodrop {
 
-/// A field for each droplet. Unless said otherwise, a rank fills only those that it is dealt.
+/// A field for each droplet. A rank fills only those that it is dealt.
 using SurfaceFields = std::vector<SurfaceField>;
 
 /// Collective. The moments of the grid's velocity on the surfaces, under forces on them.
@@ -26,8 +26,8 @@ using SurfaceFields = std::vector<SurfaceField>;
 using GridResponse = std::function<SurfaceFields(const SurfaceFields& forces, bool with_past)>;
 
 struct SurfaceSolution {
-  SurfaceFields forces;      ///< that the grid received last; on all ranks
-  SurfaceFields velocities;  ///< on all ranks
+  SurfaceFields forces;      ///< that the grid received last
+  SurfaceFields velocities;
   SurfaceFields defects;
   bool has_converged = true;
 };

@@ -54,8 +54,9 @@ class RadiationSolver {
   /// Collective. The loads of the last solve, with droplet i's series cut at `degrees[i]`.
   [[nodiscard]] std::vector<RadiationLoad> loads(std::span<const int> degrees);
 
-  /// Collective. `solve` and `loads` in one, with fewer messages: the sound itself stays on each
-  /// droplet's own rank. Until the next `solve`, the members that need it throw std::logic_error.
+  /// Collective. `solve` and `loads` in one, with fewer messages. All ranks get every force, but
+  /// only rank i modulo their number gets the series of droplet i. The sound stays there too, so
+  /// until the next `solve` the members that need it throw std::logic_error.
   [[nodiscard]] std::vector<RadiationLoad> solve_for_loads(std::span<const Scatterer> droplets,
                                                            std::span<const int> degrees);
 
