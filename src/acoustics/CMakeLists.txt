@@ -21,7 +21,6 @@ sonodrop_layer(acoustics
     radial_series.cpp
     radiation.cpp
     rescattering.cpp
-    sector_grid.cpp
     spheroid.cpp
     surface_load.cpp
     translation.cpp

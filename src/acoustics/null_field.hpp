@@ -5,7 +5,7 @@
 #include "body.hpp"
 #include "nodal_sound.hpp"
 #include "radial_series.hpp"
-#include "sector_grid.hpp"
+#include "orders.hpp"
 
 namespace sonodrop {
 

@@ -6,16 +6,6 @@
 
 namespace sonodrop {
 
-void Orders::confine(std::span<Complex> series) const {
-  if (*this == Orders{}) return;
-  for (int l = 1; l * l < std::ssize(series); ++l) {
-    for (int m = 1; m <= l; ++m) {
-      if (m <= top && m % step == 0) continue;
-      series[harmonic_index(l, m)] = series[harmonic_index(l, -m)] = 0;
-    }
-  }
-}
-
 bool is_axial(std::span<const Complex> series, double precision) {
   double axial = 0;
   double rest = 0;
@@ -54,6 +44,11 @@ Orders orders_on(const Shape& shape, double precision) {
     if (changes[m] > precision) top = m;
   }
   return {step, top + step < std::ssize(changes) ? top : Orders::kUnbounded};
+}
+
+const SectorGrid& SectorGridCache::get(int degree, int rings, const Orders& orders) {
+  const AngularGrid& grid = grid_for(whole_, degree, rings);
+  return sectors_.try_emplace({grid.degree(), grid.rings(), orders}, grid, orders).first->second;
 }
 
 }  // namespace sonodrop

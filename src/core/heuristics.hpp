@@ -65,6 +65,8 @@ inline constexpr int kRippleDegree = 8;
 /// Without inertia, nothing resists a rigid motion of the interior. The real one and its twin both
 /// get this drag, in units of the medium's viscosity times the radius, and it cancels between them.
 inline constexpr double kRigidDrag = 1e-7;
+/// Advection is found on one meridian while no more than this share of the flow varies about z.
+inline constexpr double kAxialFlow = 3e-3;
 /// Advection is left out below this Reynolds number, within a droplet and on the grid. Oseen's
 /// correction to a drag is 3/8 of it.
 inline constexpr double kCreepingReynolds = 1e-3;

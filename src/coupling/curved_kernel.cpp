@@ -44,12 +44,12 @@ Eigen::Matrix3d anisotropy(const SteadyKernel& kernel, const BlockSurface& surfa
          kernel.grid->sheet_anisotropy(normal) * axes;
 }
 
-/// The basis fields' forces, with three rows for each run of `merged` nodes.
-Matrix stacked_forces(const BlockSurface& surface, Eigen::Index merged) {
+/// The basis fields' forces, with three rows for each node.
+Matrix stacked_forces(const BlockSurface& surface) {
   const std::array<Matrix, 3> forces = surface.forces();
-  Matrix stack = Matrix::Zero(3 * forces[0].rows() / merged, forces[0].cols());
+  Matrix stack(3 * forces[0].rows(), forces[0].cols());
   for (Eigen::Index node = 0; node < forces[0].rows(); ++node) {
-    for (int c = 0; c < 3; ++c) stack.row(3 * (node / merged) + c) += forces[c].row(node);
+    for (int c = 0; c < 3; ++c) stack.row(3 * node + c) = forces[c].row(node);
   }
   return stack;
 }
@@ -66,15 +66,15 @@ Matrix without_symmetry(const SteadyKernel& kernel, const BlockSurface& surface)
     }
     pairs.block<3, 3>(3 * j, 3 * j) += anisotropy(kernel, surface, j, surface.nodes->frames[j]);
   }
-  const Matrix forces = stacked_forces(surface, 1);
+  const Matrix forces = stacked_forces(surface);
   return forces.transpose() * Matrix(pairs * forces);
 }
 
 // In order m, the radial and polar components go as cos(m phi) and the azimuthal one as sin(m phi).
-// A ring's two nodes hold one kind each, with half of its weight.
+// A ring's node holds their root-mean-square values.
 BlockMatrix by_order(const SteadyKernel& kernel, std::span<const BlockSurface> surfaces) {
   const BlockSurface& meridian = surfaces.front();
-  const Eigen::Index rings = meridian.radius.size() / 2;
+  const Eigen::Index rings = meridian.radius.size();
   const auto orders = std::ssize(surfaces);
   // Each entry is even or odd in the angle between the two points, so half a turn will do.
   Matrix cosines(rings, orders);
@@ -84,19 +84,19 @@ BlockMatrix by_order(const SteadyKernel& kernel, std::span<const BlockSurface> s
     const double angle =
         std::numbers::pi * (static_cast<double>(step) + 0.5) / static_cast<double>(rings);
     for (int m = 0; m < orders; ++m) {
-      cosines(step, m) = (m == 0 ? 1 : 2) * std::cos(m * angle) / static_cast<double>(rings);
-      sines(step, m) = 2 * std::sin(m * angle) / static_cast<double>(rings);
+      cosines(step, m) = std::cos(m * angle) / static_cast<double>(rings);
+      sines(step, m) = std::sin(m * angle) / static_cast<double>(rings);
     }
     for (Eigen::Index j = 0; j < rings; ++j) {
-      const double theta = std::acos(meridian.nodes->frames[2 * j].radial.z);
-      points.push_back({spherical_frame(theta, angle), meridian.radius[2 * j]});
+      const double theta = std::acos(meridian.nodes->frames[j].radial.z);
+      points.push_back({spherical_frame(theta, angle), meridian.radius[j]});
     }
   }
 
   BlockMatrix pairs(orders, Matrix(3 * rings, 3 * rings));
   Matrix around(9, rings);
   for (Eigen::Index i = 0; i < rings; ++i) {
-    const Point target{meridian.nodes->frames[2 * i], meridian.radius[2 * i]};
+    const Point target{meridian.nodes->frames[i], meridian.radius[i]};
     for (Eigen::Index j = 0; j <= i; ++j) {
       for (Eigen::Index step = 0; step < rings; ++step) {
         around.col(step) = between(kernel, target, points[step * rings + j]).reshaped();
@@ -114,15 +114,15 @@ BlockMatrix by_order(const SteadyKernel& kernel, std::span<const BlockSurface> s
     Eigen::Matrix3d mean = Eigen::Matrix3d::Zero();
     for (int step = 0; step < kQuadrantPoints; ++step) {
       const double angle = std::numbers::pi / 2 * (step + 0.5) / kQuadrantPoints;
-      mean += anisotropy(kernel, meridian, 2 * i,
+      mean += anisotropy(kernel, meridian, i,
                          spherical_frame(std::acos(target.frame.radial.z), angle)) /
               kQuadrantPoints;
     }
     for (int m = 0; m < orders; ++m)
-      pairs[m].block<3, 3>(3 * i, 3 * i) += (m == 0 ? 0.5 : 1) * mean;
+      pairs[m].block<3, 3>(3 * i, 3 * i) += mean;
   }
   for (int m = 0; m < orders; ++m) {
-    const Matrix forces = stacked_forces(surfaces[m], 2);
+    const Matrix forces = stacked_forces(surfaces[m]);
     pairs[m] = forces.transpose() * Matrix(pairs[m] * forces);
   }
   return pairs;

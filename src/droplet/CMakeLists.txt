@@ -1,5 +1,6 @@
 sonodrop_layer(droplet
   SOURCES
+    advection.cpp
     ball_modes.cpp
     interface_load.cpp
     interior.cpp

@@ -9,10 +9,6 @@
 namespace sonodrop {
 namespace {
 
-int degree_of(const Matrix& series) {
-  return series.cols() == 0 ? 0 : harmonic_degree(3, static_cast<int>(series.cols()) - 1);
-}
-
 auto orders(auto& series, int l) { return series.middleCols(l * l, 2 * l + 1); }
 
 /// Multiplies each degree of a series, up to `degree`, by that degree's matrix.
@@ -146,7 +142,7 @@ PolynomialFlow InteriorStep::advection(const StepWeights& weights,
       without_translation(blend(weights.extrapolation, past).core(*ball_), frame);
   if (fluid_.advective * relative.norm() < heuristics::kCreepingReynolds * fluid_.viscous)
     return {};
-  return -fluid_.advective * advection_load(relative, shape_->geometry, *shape_->grid);
+  return -fluid_.advective * shape_->advection->load(relative, shape_->region);
 }
 
 /// Lets the modes coast, and returns their compliance by degree.

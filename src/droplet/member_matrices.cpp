@@ -11,31 +11,33 @@
 namespace sonodrop {
 namespace {
 
-/// A member on the unit sphere. The squares of the five strains add up to 2 e : e.
-struct MemberValues {
-  std::array<Nodal, 3> velocity;
-  std::array<Nodal, 5> strain;
+void set_columns_to(Eigen::Ref<Eigen::ArrayXXd>& table, const auto&... values) {
+  Eigen::Index column = 0;
+  ((table.col(column++) = values), ...);
+}
 
-  MemberValues(const Member& member, const Slot& slot, const BlockNodes& nodes) {
-    const double lambda = slot.l * (slot.l + 1.0);
-    const double n = member.degree;
-    const Nodal& y = nodes.harmonic(slot, BlockNodes::value);
-    const Nodal& polar = nodes.harmonic(slot, BlockNodes::polar);
-    const Nodal& azimuthal = nodes.harmonic(slot, BlockNodes::azimuthal);
-    const Nodal stretch = 2 * nodes.harmonic(slot, BlockNodes::polar_polar) + lambda * y;
-    const Nodal twist = 2 * nodes.harmonic(slot, BlockNodes::polar_azimuthal);
-    if (member.is_toroidal) {
-      velocity = {0 * y, -azimuthal, polar};
-      strain = {0 * y, (1 - n) * azimuthal, (n - 1) * polar, -twist, stretch};
-    } else {
-      const double b = member.power + 1;
-      const double shear = (n - 1) * b + lambda;
-      velocity = {lambda * y, b * polar, b * azimuthal};
-      strain = {std::sqrt(3.0) * n * lambda * y, shear * polar, shear * azimuthal, b * stretch,
-                b * twist};
-    }
+/// A member on the unit sphere, by node and component. The squares of the five strains add up to
+/// 2 e : e.
+void set_member(const Member& member, const Slot& slot, const BlockNodes& nodes,
+                Eigen::Ref<Eigen::ArrayXXd> velocity, Eigen::Ref<Eigen::ArrayXXd> strain) {
+  const double lambda = slot.l * (slot.l + 1.0);
+  const double n = member.degree;
+  const Nodal& y = nodes.harmonic(slot, BlockNodes::value);
+  const Nodal& polar = nodes.harmonic(slot, BlockNodes::polar);
+  const Nodal& azimuthal = nodes.harmonic(slot, BlockNodes::azimuthal);
+  const auto stretch = 2 * nodes.harmonic(slot, BlockNodes::polar_polar) + lambda * y;
+  const auto twist = 2 * nodes.harmonic(slot, BlockNodes::polar_azimuthal);
+  if (member.is_toroidal) {
+    set_columns_to(velocity, 0 * y, -azimuthal, polar);
+    set_columns_to(strain, 0 * y, (1 - n) * azimuthal, (n - 1) * polar, -twist, stretch);
+    return;
   }
-};
+  const double b = member.power + 1;
+  const double shear = (n - 1) * b + lambda;
+  set_columns_to(velocity, lambda * y, b * polar, b * azimuthal);
+  set_columns_to(strain, std::sqrt(3.0) * n * lambda * y, shear * polar, shear * azimuthal,
+                 b * stretch, b * twist);
+}
 
 Matrix rounding_of(const BlockSurface& surface) {
   const std::span<const Slot> slots = surface.scalars();
@@ -65,10 +67,10 @@ MemberMatrices::MemberMatrices(const Block& members, const BlockSurface& surface
   const Eigen::Index nodes = surface.radius.size();
   const Eigen::Index count = members.size();
   const Nodal cone = (surface.nodes->weight * surface.radius.cube()).sqrt();
+  const Nodal cone_over_radius = cone / surface.radius;
   std::vector<Nodal> powers{Nodal::Ones(nodes)};
   std::vector<int> degrees;
-  std::array<Matrix, 3> on_surface;
-  on_surface.fill(Matrix(nodes, count));
+  Matrix on_surface(3 * nodes, count);
   Matrix velocities(3 * nodes, count);
   Matrix strains(5 * nodes, count);
   const int rows = member_kind().rows;
@@ -77,15 +79,13 @@ MemberMatrices::MemberMatrices(const Block& members, const BlockSurface& surface
     const Member member(rows, slot.row, slot.l);
     degrees.push_back(member.degree);
     while (std::ssize(powers) <= member.degree) powers.emplace_back(powers.back() * surface.radius);
-    const Nodal& power = powers[member.degree];
-    const MemberValues values(member, slot, *surface.nodes);
-    for (int c = 0; c < 3; ++c) {
-      on_surface[c].col(i) = power * values.velocity[c];
-      velocities.col(i).segment(c * nodes, nodes) = cone * on_surface[c].col(i).array();
-    }
-    const Nodal weight = cone * power / surface.radius;
-    for (int c = 0; c < 5; ++c)
-      strains.col(i).segment(c * nodes, nodes) = weight * values.strain[c];
+    const auto by_node = [&](Matrix& table) {
+      return Eigen::ArrayXXd::Map(table.col(i).data(), nodes, table.rows() / nodes);
+    };
+    set_member(member, slot, *surface.nodes, by_node(on_surface), by_node(strains));
+    by_node(on_surface).colwise() *= powers[member.degree];
+    by_node(velocities) = by_node(on_surface).colwise() * cone;
+    by_node(strains).colwise() *= powers[member.degree] * cone_over_radius;
   }
   mass = gram(velocities);
   stiffness = gram(strains);
@@ -97,7 +97,7 @@ MemberMatrices::MemberMatrices(const Block& members, const BlockSurface& surface
   }
   const std::array<Matrix, 3> forces = surface.forces();
   trace = Matrix::Zero(forces[0].cols(), count);
-  for (int c = 0; c < 3; ++c) add_product(forces[c].transpose(), on_surface[c], trace);
+  for (int c = 0; c < 3; ++c) add_product(forces[c].transpose(), on_surface.middleRows(c * nodes, nodes), trace);
 }
 
 }  // namespace sonodrop

@@ -11,8 +11,7 @@
 #include <vector>
 
 #include "math/dense.hpp"
-#include "sonodrop/math/angular_grid.hpp"
-#include "sonodrop/surface/geometry.hpp"
+#include "sonodrop/math/harmonics.hpp"
 
 namespace sonodrop {
 
@@ -32,16 +31,26 @@ struct Member {
   int degree;  ///< of the polynomial, which is homogeneous
 };
 
+/// Of a series with a column for each harmonic, and 0 if it is empty.
+inline int degree_of(const Matrix& series) {
+  return series.cols() == 0 ? 0 : harmonic_degree(3, static_cast<int>(series.cols()) - 1);
+}
+
+/// Calls visit(row, l, member) for every row and degree.
+void for_each_member(const PolynomialFlow& flow, const auto& visit) {
+  for (int l = 1; l <= degree_of(flow); ++l) {
+    for (Eigen::Index row = 0; row < flow.rows(); ++row) visit(row, l, Member(flow.rows(), row, l));
+  }
+}
+
+auto orders_of(auto& flow, Eigen::Index row, int l) {
+  return flow.row(row).segment(l * l, 2 * l + 1);
+}
+
 PolynomialFlow curl(const PolynomialFlow& flow);
 
 /// The flow less a uniform one, which is given by its normal moments of degree 1.
 PolynomialFlow without_translation(PolynomialFlow flow, const Matrix& moments);
-
-/// The integral of member . (flow . grad flow) over the inside of a shape, for every member.
-/// `geometry` is the shape at the nodes of `grid`. The surface term, from u^2 / 2, is kept to that
-/// grid's degree.
-PolynomialFlow advection_load(const PolynomialFlow& flow, const SurfaceGeometry& geometry,
-                              const AngularGrid& grid);
 
 /// Evaluates flows along one ray at a time.
 class PolynomialProbe {

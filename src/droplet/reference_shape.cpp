@@ -60,9 +60,9 @@ ReferenceShape::ReferenceShape(ReferenceKey own_key, const DropletModel& model,
   // Advection is a product of three flows, and those of high degree crowd into a flat shape's rim.
   // Aliasing would feed them. Rings come in fours, so that few grids are kept.
   const int for_rim = 4 * static_cast<int>(std::ceil(key.member_degree / roundness / 4));
-  grid = &tables.grids.get(3, key.degree,
-                           std::max({key.degree + 2, 3 * key.member_degree / 2 + 2, for_rim}));
-  geometry.sample(shape, *grid);
+  advection = &tables.advection;
+  region = {shape, key.degree, std::max({key.degree + 2, 3 * key.member_degree / 2 + 2, for_rim}),
+            key.symmetry != Symmetry::none};
   if (is_spherical()) return;
   member_blocks = &tables.member_blocks(key.member_degree, key.symmetry);
   for (std::size_t b = 0; b < member_blocks->size(); ++b) {

@@ -8,10 +8,10 @@
 #include <vector>
 
 #include "coupling/short_waves.hpp"
+#include "droplet/advection.hpp"
 #include "droplet/ball_modes.hpp"
 #include "droplet/droplet_model.hpp"
 #include "droplet/member_matrices.hpp"
-#include "sonodrop/surface/geometry.hpp"
 
 namespace sonodrop {
 
@@ -25,6 +25,7 @@ class SharedTables {
 
   WaveTables waves;
   BallModes ball;
+  Advection advection;
   BlockQuadrature quadrature;
   AngularGridCache grids;
 
@@ -62,8 +63,8 @@ struct ReferenceShape {
   // Of the interior. Member block b goes with field block b.
   const std::vector<Block>* member_blocks = nullptr;
   std::vector<MemberMatrices> members;  ///< empty on a sphere
-  const AngularGrid* grid = nullptr;    ///< for advection
-  SurfaceGeometry geometry;             ///< at its nodes
+  Advection* advection = nullptr;
+  Advection::Region region;
   double roundness = 1;                 ///< the least radius over the greatest
 };
 

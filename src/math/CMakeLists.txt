@@ -7,6 +7,7 @@ sonodrop_layer(math
     product.cpp
     quadrature.cpp
     roots.cpp
+    sector_grid.cpp
     spheroidal.cpp
   PUBLIC
     sonodrop::core

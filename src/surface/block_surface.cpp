@@ -49,18 +49,14 @@ Matrix normal_basis(const BlockSurface& surface) {
 
 BlockNodes::BlockNodes(const AngularGrid& grid, Symmetry symmetry, int order) {
   std::vector<double> weights;
-  const std::size_t stride = symmetry == Symmetry::axial ? 2 * grid.rings() : 1;
+  const bool is_axial = symmetry == Symmetry::axial;
+  const std::size_t stride = is_axial ? 2 * grid.rings() : 1;
+  const double meridian = order == 0 ? 0 : std::numbers::pi / (4 * order);
   for (std::size_t node = 0; node < grid.size(); node += stride) {
-    if (symmetry != Symmetry::axial) {
-      frames.push_back(grid.frames()[node]);
-    } else {
-      const double theta = std::acos(grid.frames()[node].radial.z);
-      frames.push_back(spherical_frame(theta, 0));
-      frames.push_back(spherical_frame(theta, std::numbers::pi / (2 * std::max(order, 1))));
-    }
-    const auto added = static_cast<double>(frames.size() - weights.size());
-    weights.resize(frames.size(), grid.weights()[node] * static_cast<double>(stride) / added);
-    twin.resize(frames.size(), node);
+    const SphericalFrame& frame = grid.frames()[node];
+    frames.push_back(is_axial ? spherical_frame(std::acos(frame.radial.z), meridian) : frame);
+    weights.push_back(grid.weights()[node] * static_cast<double>(stride));
+    twin.push_back(node);
   }
   weight = Eigen::Map<Nodal>(weights.data(), std::ssize(weights));
   tabulate(grid.degree(), symmetry, order);

@@ -1,7 +1,7 @@
 #pragma once
 
-// Quadrature for the matrices of one block on a deformed shape. Within an azimuthal order m, two
-// meridians a quarter period apart integrate every product exactly.
+// Quadrature for the matrices of one block on a deformed shape. Within an azimuthal order m, every
+// product goes as cos^2(m phi) or sin^2(m phi). So one meridian, on which both are 1/2, is exact.
 
 #include <map>
 #include <span>

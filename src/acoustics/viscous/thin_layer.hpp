@@ -1,7 +1,7 @@
 #pragma once
 
 #include "acoustics/body.hpp"
-#include "acoustics/sector_grid.hpp"
+#include "acoustics/orders.hpp"
 #include "sphere_layers.hpp"
 
 namespace sonodrop {

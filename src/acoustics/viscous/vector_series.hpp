@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "acoustics/sector_grid.hpp"
+#include "acoustics/orders.hpp"
 
 namespace sonodrop {
 

@@ -1,12 +1,40 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
-#include <map>
+#include <compare>
+#include <complex>
 
-#include "orders.hpp"
 #include "sonodrop/math/angular_grid.hpp"
 
 namespace sonodrop {
+
+/// The azimuthal orders that a field holds: every m that is a multiple of `step`, up to |m| =
+/// `top`. Symmetry about z leaves only m = 0. A cubic grid adds a little of m = 4 and 8 to such a
+/// droplet.
+struct Orders {
+  static constexpr int kUnbounded = 1000;
+
+  int step = 1;
+  int top = kUnbounded;
+
+  /// The highest order in degree l.
+  [[nodiscard]] int last(int l) const { return std::min(l, top) / step * step; }
+
+  /// Calls `visit(index)` for each harmonic of degree l that is held.
+  void for_each(int l, const auto& visit) const {
+    const int end = harmonic_index(l, last(l));
+    for (int index = harmonic_index(l, -last(l)); index <= end; index += step) visit(index);
+  }
+
+  /// Clears the other orders of a series.
+  void confine(std::span<std::complex<double>> series) const;
+
+  /// Enough for the Cartesian components of a vector field that has these orders.
+  [[nodiscard]] Orders of_components() const { return {1, std::min(top + 1, kUnbounded)}; }
+
+  auto operator<=>(const Orders&) const = default;  // NOLINT(modernize-use-nullptr)
+};
 
 /// An AngularGrid for fields that hold only some Orders. It keeps the rings, but only the meridians
 /// that those orders need, in one of the sectors by which such a field repeats. Its weights stand
@@ -47,19 +75,6 @@ class SectorGrid {
   std::vector<SphericalFrame> frames_;  // [meridian][ring]
   std::vector<double> weights_;
   std::array<std::vector<Factors>, 5> factors_;  // by derivative
-};
-
-/// Builds each grid once. References stay valid for the life of the cache.
-class SectorGridCache {
- public:
-  [[nodiscard]] AngularGridCache& whole() { return whole_; }
-
-  /// As grid_for().
-  const SectorGrid& get(int degree, int rings, const Orders& orders);
-
- private:
-  AngularGridCache whole_;
-  std::map<std::tuple<int, int, Orders>, SectorGrid> sectors_;
 };
 
 }  // namespace sonodrop

@@ -1,11 +1,9 @@
-#include "sector_grid.hpp"
+#include "math/sector_grid.hpp"
 
 #include <Eigen/Core>
 #include <numbers>
 #include <stdexcept>
 #include <utility>
-
-#include "body.hpp"
 
 namespace sonodrop {
 namespace {
@@ -18,6 +16,16 @@ constexpr int kMostRings = 128;
 using Profile = Eigen::Matrix<double, Eigen::Dynamic, 1, Eigen::ColMajor, kMostRings, 1>;
 
 }  // namespace
+
+void Orders::confine(std::span<std::complex<double>> series) const {
+  if (*this == Orders{}) return;
+  for (int l = 1; l * l < std::ssize(series); ++l) {
+    for (int m = 1; m <= l; ++m) {
+      if (m <= top && m % step == 0) continue;
+      series[harmonic_index(l, m)] = series[harmonic_index(l, -m)] = 0;
+    }
+  }
+}
 
 // With 2 K + 2 meridians for K orders above 0, the first product that aliases is a step smaller
 // than the first that is left out.
@@ -121,11 +129,6 @@ int SectorGrid::fitting_degree(std::size_t terms, std::size_t nodes) const {
     throw std::invalid_argument("a series does not fit its sector grid");
   }
   return degree;
-}
-
-const SectorGrid& SectorGridCache::get(int degree, int rings, const Orders& orders) {
-  const AngularGrid& grid = grid_for(whole_, degree, rings);
-  return sectors_.try_emplace({grid.degree(), grid.rings(), orders}, grid, orders).first->second;
 }
 
 }  // namespace sonodrop

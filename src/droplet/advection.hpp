@@ -1,0 +1,43 @@
+#pragma once
+
+#include <map>
+#include <tuple>
+
+#include "math/sector_grid.hpp"
+#include "droplet/polynomial_flow.hpp"
+#include "sonodrop/surface/shape.hpp"
+
+namespace sonodrop {
+
+/// The advection of polynomial flows, by quadrature along rays from the centre.
+class Advection {
+ public:
+  /// The inside of a shape.
+  struct Region {
+    Shape shape;
+    int degree = 0;  ///< to which the surface term, from u^2 / 2, is kept
+    int rings = 0;   ///< of rays
+    bool is_axial = false;
+  };
+
+  /// Gauss's rule along a ray, for products of three polynomials with `count` terms each.
+  struct RayRule {
+    explicit RayRule(int count);
+
+    Matrix powers;   ///< s^n, by n and point
+    Matrix weights;  ///< of s^(n + 2), by point and n
+  };
+
+  /// The integral of member . (flow . grad flow) over the region, for every member. One meridian
+  /// does if both the flow and the region are symmetric about z.
+  [[nodiscard]] PolynomialFlow load(const PolynomialFlow& flow, const Region& region);
+
+ private:
+  const SectorGrid& grid_for(const Region& region, bool is_axial);
+
+  AngularGridCache grids_;
+  std::map<std::tuple<int, int, bool>, SectorGrid> sectors_;
+  std::map<int, RayRule> rules_;
+};
+
+}  // namespace sonodrop
