@@ -15,7 +15,6 @@ import subprocess
 import sys
 import tempfile
 from dataclasses import dataclass
-from operator import attrgetter
 from pathlib import Path
 from typing import Any, Callable, Iterator
 
@@ -27,6 +26,14 @@ PAPER = ROOT / "inputs/levitate.toml"
 RESTING_HEIGHT = -0.15207e-6
 # The nonlinear solution has no air, so the decay is checked in air this thin.
 THIN_AIR = ("medium.density=1.204e-3", "medium.viscosity=1.81e-8")
+SHORT_STEPS = ("time.tolerance=0.0003",)
+
+
+def open_box(cells: int) -> tuple[str, ...]:
+    """A cube with the usual spacing for a 1 mm drop. The automatic one has 32 cells a side."""
+    return ('domain.boundary="open"', f"domain.cells={3 * [cells]}",
+            f"domain.size={3 * [cells * 0.25e-3]}")
+
 
 Row = dict[str, float]
 
@@ -63,10 +70,10 @@ def floor_seconds(program: Path) -> tuple[float, float]:
 class Run:
     summary: dict[str, Any]
     history: list[Row]  # of a lone droplet
+    floor: tuple[float, float]  # the mean of those just before and after
 
-    @property
-    def seconds(self) -> float:
-        return float(self.summary["seconds_per_step"] * self.summary["steps"])
+    def floors(self, kind: int = 0) -> float:
+        return float(self.summary["seconds_per_step"] * self.summary["steps"] / self.floor[kind])
 
     def last_turn(self) -> tuple[float, float]:
         """The time and the aspect ratio at its last extremum, by a parabola through three steps."""
@@ -108,6 +115,17 @@ def levitated_accuracy(run: Run) -> str:
     return miss("period", run.last_turn()[0], 2 * math.pi / exact["shape_omega"])
 
 
+def convergence(run: Run, finer: Run) -> str:
+    """The period, the last swing of the aspect ratio, and the streaming."""
+    def figures(own: Run) -> tuple[float, float, float]:
+        time, aspect = own.last_turn()
+        widest = max(row["aspect_ratio"] for row in own.history)
+        return time, widest - aspect, own.summary["droplets"][0]["streaming"]["quadrupole"]
+
+    misses = map(miss, ("period", "swing", "streaming"), figures(run), figures(finer))
+    return "; against shorter steps in the automatic box: " + ", ".join(misses)
+
+
 def raft_accuracy(run: Run) -> str:
     drift = max(abs(droplet["volume"] / (4 / 3 * math.pi * 2e-6**3) - 1)
                 for droplet in run.summary["droplets"])
@@ -121,6 +139,7 @@ class Work:
     accuracy: Callable[[Run], str]
     settings: tuple[str, ...] = ()
     check: tuple[str, ...] = ()  # further settings, for a separate run that gives the accuracy
+    finer: tuple[str, ...] = ()  # other settings, for a run to compare with
     baseline: bool = False  # the first release can run it, without the settings
     ranks: int = 1
 
@@ -133,8 +152,13 @@ WORKS = {
                  rest_accuracy),
     "ringing": Work("Water drop, a period in silence", HERE / "cases/ringing_drop.toml",
                     ringing_accuracy, check=THIN_AIR),
+    "ringing-tuned": Work("The same, tuned", HERE / "cases/ringing_drop.toml", ringing_accuracy,
+                          (*open_box(20), "time.step=7e-5"), check=THIN_AIR),
     "levitated": Work("Water drop, a period at 4 kPa", HERE / "cases/levitated_drop.toml",
-                      levitated_accuracy),
+                      levitated_accuracy, finer=SHORT_STEPS),
+    "levitated-tuned": Work("The same, tuned", HERE / "cases/levitated_drop.toml",
+                            levitated_accuracy, (*open_box(24), "time.tolerance=0.005"),
+                            finer=SHORT_STEPS),
     "raft": Work("`raft_256.toml`, two ranks", ROOT / "inputs/raft_256.toml", raft_accuracy,
                  baseline=True, ranks=2),
 }
@@ -143,7 +167,7 @@ WORKS = {
 class Benchmark:
     def __init__(self, options: argparse.Namespace) -> None:
         self.options = options
-        self.floors: list[tuple[float, float]] = []
+        self.floors = [floor_seconds(options.program)]
 
     def run(self, program: Path, work: Work, settings: tuple[str, ...]) -> Run:
         launcher = [self.options.mpiexec, "-n", work.ranks] if work.ranks > 1 else []
@@ -152,27 +176,30 @@ class Benchmark:
             call(*launcher, program, "run", work.case, "--output", folder, *sets)
             summary = json.loads((Path(folder) / "summary.json").read_text(encoding="utf-8"))
             is_lone = len(summary["droplets"]) == 1
-            return Run(summary, read_table(Path(folder) / "droplets.csv") if is_lone else [])
+            history = read_table(Path(folder) / "droplets.csv") if is_lone else []
+        self.floors.append(floor_seconds(self.options.program))
+        three, one = map(statistics.mean, zip(*self.floors[-2:]))
+        return Run(summary, history, (three, one))
 
     def measure(self, work: Work) -> Iterator[tuple[str, Run, str]]:
         """For each program, its label, its median run and the accuracy."""
         rivals = [(work.label, self.options.program, work.settings)]
         if work.baseline and self.options.baseline:
             rivals.append(("The same, by the baseline", self.options.baseline, ()))
-        self.floors.append(floor_seconds(self.options.program))
         repeats = self.options.repeats if work.ranks == 1 else 1
         turns = [[self.run(program, work, settings) for _, program, settings in rivals]
                  for _ in range(repeats)]
         for (label, program, settings), runs in zip(rivals, zip(*turns)):
-            run = sorted(runs, key=attrgetter("seconds"))[repeats // 2]
+            run = sorted(runs, key=Run.floors)[repeats // 2]
             checked = self.run(program, work, settings + work.check) if work.check else run
-            yield label, run, work.accuracy(checked)
+            finer = convergence(run, self.run(program, work, work.finer)) if work.finer else ""
+            yield label, run, work.accuracy(checked) + finer
 
     def report(self) -> None:
         results = [result for name in self.options.works for result in self.measure(WORKS[name])]
         three, one = (statistics.median(pair[i] for pair in self.floors) for i in (0, 1))
-        print(f"Time to an answer. A floor is {1e3 * three:.2f} ms, or {1e3 * one:.2f} ms on one "
-              "field.\n")
+        print(f"Time to an answer. The median floor is {1e3 * three:.2f} ms, or {1e3 * one:.2f} ms "
+              "on one field.\n")
         print("| Work | Steps | Flow solves a step | Step, ms | Floors | On one field | "
               "Whole run, s | Error |")
         print("|---" * 8 + "|")
@@ -180,8 +207,8 @@ class Benchmark:
             summary = run.summary
             solves = summary.get("flow_solves_per_step")
             cells = [label, summary["steps"], "-" if solves is None else f"{solves:.2f}",
-                     f"{1e3 * summary['seconds_per_step']:.2f}", f"{run.seconds / three:.0f}",
-                     f"{run.seconds / one:.0f}", f"{summary['wall_seconds']:.2f}", accuracy]
+                     f"{1e3 * summary['seconds_per_step']:.2f}", f"{run.floors():.0f}",
+                     f"{run.floors(1):.0f}", f"{summary['wall_seconds']:.2f}", accuracy]
             print("|", " | ".join(map(str, cells)), "|")
         print()
 

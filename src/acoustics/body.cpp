@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "sonodrop/surface/measures.hpp"
+
 namespace sonodrop {
 namespace {
 
@@ -105,11 +107,7 @@ std::optional<double> enclosing_radius(const Shape& shape, AngularGridCache& gri
 double volume_radius(const Shape& shape, AngularGridCache& grids) {
   if (shape.degree() == 0) return shape.mean_radius();
   const AngularGrid& grid = grid_for(grids, shape.degree(), 3 * shape.degree() / 2 + 1);
-  std::vector<double> radii(grid.size());
-  grid.synthesize(shape.coefficients(), radii);
-  double sum = 0;
-  for (std::size_t i = 0; i < radii.size(); ++i) sum += grid.weights()[i] * cube(radii[i]);
-  return std::cbrt(sum / full_angle(3));
+  return std::cbrt(enclosed_volume(shape, grid) / ball_volume(3, 1));
 }
 
 std::vector<std::optional<std::size_t>> hosts_of(std::span<const Vec3> points,

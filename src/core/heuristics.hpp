@@ -143,6 +143,11 @@ inline constexpr double kSteadyError = 0.8;
 inline constexpr double kRejectedError = 2;
 /// In a crowd those apply to the typical droplet, and the worst may have this many times as much.
 inline constexpr double kWorstOverTypical = 5;
+/// The tolerance holds a few droplets' paths to about 1e-3 R. A crowd's are chaotic, and dear to
+/// follow, so 1e-2 R will do: beyond this many droplets it grows with their number, up to the next
+/// multiple.
+inline constexpr double kFewDroplets = 8;
+inline constexpr double kCrowdLeniency = 4;
 /// The bounds on the ratio of one step to the last. BDF2 loses accuracy as steps grow faster.
 inline constexpr double kMostGrowth = 1.25;
 inline constexpr double kMostShrinkage = 0.25;

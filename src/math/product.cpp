@@ -12,7 +12,7 @@ namespace {
 
 using Eigen::Index;
 
-// The product is summed in tiles of two registers by four columns.
+// The product is summed in tiles of up to three registers by four columns.
 constexpr Index kTileColumns = 4;
 constexpr Index kDepth = 256;  // terms at a time, so that a strip of the left factor stays in cache
 
@@ -116,10 +116,12 @@ SONODROP_WIDE_VECTORS void multiply_narrow(Factor a, Factor b, Target target) {
 [[gnu::target("avx512f")]] void multiply_wide(Factor a, Factor b, Target target) {
   constexpr int kWidth = 2 * kLanes;
   Index row = 0;
-  for (; row + kWidth < a.rows; row += Strip<2, kWidth>::kRows) {
-    Strip<2, kWidth>(a, row).multiply(b, target);
+  for (; row + Strip<2, kWidth>::kRows < a.rows; row += Strip<3, kWidth>::kRows) {
+    Strip<3, kWidth>(a, row).multiply(b, target);
   }
-  if (row + kLanes < a.rows) {
+  if (row + kWidth < a.rows) {
+    Strip<2, kWidth>(a, row).multiply(b, target);
+  } else if (row + kLanes < a.rows) {
     Strip<1, kWidth>(a, row).multiply(b, target);
   } else if (row < a.rows) {
     Strip<1>(a, row).multiply(b, target);

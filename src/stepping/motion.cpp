@@ -163,6 +163,12 @@ Stride stride_to(const DropletState& next, const DropletState& now, double radiu
           next.stirring_speed - now.stirring_speed, radius};
 }
 
+double path_tolerance(const Case& setup) {
+  if (can_ring(setup)) return setup.time.tolerance;
+  const double crowding = static_cast<double>(setup.droplets.size()) / kFewDroplets;
+  return setup.time.tolerance * std::clamp(crowding, 1.0, kCrowdLeniency);
+}
+
 double step_error(const Case& setup, const StepWeights& weights, bool follows_swings,
                   std::span<const DropletState> now, std::span<DropletState> next,
                   double& surface_speed) {
@@ -199,7 +205,7 @@ double step_error(const Case& setup, const StepWeights& weights, bool follows_sw
     const double shape_error =
         shape_weight(setup, setup.droplets[i], deformation, weights.tau) * size_of(dimension, miss);
     const double centre_scale = scale_of(std::min(travel, radius), swing, least_share);
-    const double allowed = tolerance * std::max(centre_scale, kLeastCentreScale * radius);
+    const double allowed = path_tolerance(setup) * std::max(centre_scale, kLeastCentreScale * radius);
     const double centre_error =
         norm(next[i].centre[0] - blend(weights.extrapolation, now[i].centre));
     errors.add(std::max(centre_error / allowed, shape_error / (tolerance * shape_scale)));

@@ -44,6 +44,9 @@ void forget_motion(DropletState& droplet);
 
 Stride stride_to(const DropletState& next, const DropletState& now, double radius);
 
+/// `time.tolerance` as it applies to the centres and to the implicit solve.
+double path_tolerance(const Case& setup);
+
 /// The error of a step, in units of the tolerance. It is how far each centre and shape has ended
 /// from its straight extrapolation. Updates the scales in `next`, and the greatest `surface_speed`.
 double step_error(const Case& setup, const StepWeights& weights, bool follows_swings,

@@ -26,7 +26,7 @@ void SoundLoader::describe(RadiationSolver& solver, std::span<const DropletState
     scatterers_[i].shape = shape.dimension() == 3 ? shape : body_of_revolution(shape, grids_);
     if (!setup_->sound.value().viscous || shape.dimension() != 3) continue;
     // An extrapolated shape's volume wavers, and each new volume costs new viscous tables.
-    const double volume = measure(shape, exact_grid(grids_, 3, shape.degree())).volume;
+    const double volume = enclosed_volume(shape, exact_grid(grids_, 3, shape.degree()));
     const double scale = std::cbrt(volume_of(*setup_, setup_->droplets[i]) / volume);
     for (double& term : scatterers_[i].shape.coefficients()) term *= scale;
   }

@@ -250,7 +250,7 @@ void Stepper::solve_surfaces(Trial& trial) {
   trial.solution =
       solve.solve([&](const SurfaceFields& forces,
                       bool with_past) { return grid_response(trial, forces, with_past); },
-                  kSolveOverTolerance * setup_.time.tolerance, rounding_speed(setup_),
+                  kSolveOverTolerance * path_tolerance(setup_), rounding_speed(setup_),
                   trial.weights.tau < trial.weights.dt);
   if (!trial.solution.has_converged) {
     trial.fault = "the solve for the surfaces' forces does not converge";

@@ -102,6 +102,16 @@ double flattening_coefficient(const Shape& shape) {
   return shape.coefficients()[harmonic_index(2, 0)] * std::sqrt(5 / (4 * pi));
 }
 
+double enclosed_volume(const Shape& shape, const AngularGrid& grid) {
+  std::vector<double> radius(grid.size());
+  grid.synthesize(shape.coefficients(), radius);
+  double sum = 0;
+  for (std::size_t i = 0; i < grid.size(); ++i) {
+    sum += grid.weights()[i] * (shape.dimension() == 3 ? cube(radius[i]) : square(radius[i]));
+  }
+  return sum / shape.dimension();
+}
+
 ShapeMeasures measure(const Shape& shape, const AngularGrid& grid) {
   SurfaceGeometry geometry;
   geometry.sample(shape, grid);

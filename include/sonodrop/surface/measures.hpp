@@ -44,4 +44,7 @@ ShapeMeasures measure(const Shape& shape, const AngularGrid& grid);
 /// The body swept by turning a contour about the z axis, after averaging its two sides.
 Shape body_of_revolution(const Shape& contour, AngularGridCache& grids);
 
+/// The volume alone, which costs far less than all measures.
+double enclosed_volume(const Shape& shape, const AngularGrid& grid);
+
 }  // namespace sonodrop
