@@ -35,10 +35,13 @@ void scale(double factor, Series& values) {
 }
 
 /// Collective. The series of all bodies from those of this rank's, with `multiple` times the terms.
-Series joined(const Series& own, std::span<const Body> bodies, std::size_t multiple, const Communicator& comm) {
+Series joined(const Series& own, std::span<const Body> bodies, std::size_t multiple,
+              const Communicator& comm) {
   if (comm.size() == 1) return own;
-  const std::vector<double> parts = Deal(comm, bodies.size()).collect(
-      as_reals(std::span(own)), [&](std::size_t i) { return 2 * multiple * bodies[i].terms(); });
+  const std::vector<double> parts =
+      Deal(comm, bodies.size()).collect(as_reals(std::span(own)), [&](std::size_t i) {
+        return 2 * multiple * bodies[i].terms();
+      });
   Series all(parts.size() / 2);
   std::ranges::copy(parts, as_reals(std::span(all)).begin());
   return all;
@@ -71,8 +74,8 @@ GroupSystem::GroupSystem(std::span<Body> bodies, const IncidentField& field, dou
       comm_(comm),
       deal_(comm, bodies.size()),
       cache_(&cache),
-      rescattering_(cache.mirror.with_images(bodies, images_), bodies.size(), field.wavenumber(), tolerance,
-                    cache.translator, comm) {
+      rescattering_(cache.mirror.with_images(bodies, images_), bodies.size(), field.wavenumber(),
+                    tolerance, cache.translator, comm) {
   for (Body& body : bodies) body.orders = {};
   if (bodies.size() == 1) use_symmetry(field);
   deal_.work_through([&](std::size_t index) {
@@ -337,7 +340,9 @@ void GroupSystem::solve() {
 }
 
 void GroupSystem::store(State& state) {
-  const auto assign = [](Series& to, std::span<const Complex> from) { to.assign(from.begin(), from.end()); };
+  const auto assign = [](Series& to, std::span<const Complex> from) {
+    to.assign(from.begin(), from.end());
+  };
   for (const Block& block : blocks_) {
     Body& body = bodies_[block.body];
     assign(body.surface, block.surface_of(state.surface));
@@ -387,7 +392,8 @@ std::vector<ErrorSigns> GroupSystem::error_signs() {
     const auto tail = [&](int less) {
       return power(body.degree - less) + power(body.degree - less - 1);
     };
-    powers.push_back({weighted_power(body.surface, weights), {tail(0), tail(1), tail(2)}, peak_error(block)});
+    powers.push_back(
+        {weighted_power(body.surface, weights), {tail(0), tail(1), tail(2)}, peak_error(block)});
     loudest = std::max(loudest, powers.back().whole);
   });
 

@@ -51,7 +51,8 @@ std::vector<Body> Mirror::with_images(std::span<const Body> bodies) {
   return all;
 }
 
-std::span<const Body> Mirror::with_images(std::span<const Body> bodies, std::vector<Body>& storage) {
+std::span<const Body> Mirror::with_images(std::span<const Body> bodies,
+                                          std::vector<Body>& storage) {
   if (!reflector_) return bodies;
   return storage = with_images(bodies);
 }

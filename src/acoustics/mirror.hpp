@@ -19,7 +19,8 @@ class Mirror {
   [[nodiscard]] std::vector<Body> with_images(std::span<const Body> bodies);
 
   /// The same, which copies nothing where there are no images. It lasts as long as both arguments.
-  [[nodiscard]] std::span<const Body> with_images(std::span<const Body> bodies, std::vector<Body>& storage);
+  [[nodiscard]] std::span<const Body> with_images(std::span<const Body> bodies,
+                                                  std::vector<Body>& storage);
 
   /// Appends the images' series to the joined series of the bodies.
   void add_images(std::span<const Body> bodies, Series& joined);

@@ -103,8 +103,10 @@ Vec3 multipole_force(std::span<const Complex> incoming, std::span<const Complex>
   const std::vector<double> radiation = radiation_factors(size, degree);
   const auto overlap = [&](int singular, int regular, int regular_degree) {
     const double lag = radiation[regular_degree];  // the amplitude is incoming + i lag scattered
-    return scattered[singular].real() * (incoming[regular].real() - lag * scattered[regular].imag()) +
-           scattered[singular].imag() * (incoming[regular].imag() + lag * scattered[regular].real());
+    return scattered[singular].real() *
+               (incoming[regular].real() - lag * scattered[regular].imag()) +
+           scattered[singular].imag() *
+               (incoming[regular].imag() + lag * scattered[regular].real());
   };
 
   Vec3 force;

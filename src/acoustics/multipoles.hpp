@@ -84,7 +84,8 @@ struct DirectionLink {
 /// Calls `visit(link)` for all that are not zero, between degrees l and l + 1.
 void for_each_link(int l, const auto& visit) {
   const auto link = [&](int axis, int lower_order, int upper_order, double weight) {
-    visit(DirectionLink{axis, harmonic_index(l, lower_order), harmonic_index(l + 1, upper_order), weight});
+    visit(DirectionLink{axis, harmonic_index(l, lower_order), harmonic_index(l + 1, upper_order),
+                        weight});
   };
   // x and y join the real harmonics of orders m and m + 1.
   const auto link_transverse = [](int m, double coupling, const auto& join) {

@@ -4,8 +4,8 @@
 
 #include "body.hpp"
 #include "nodal_sound.hpp"
-#include "radial_series.hpp"
 #include "orders.hpp"
+#include "radial_series.hpp"
 
 namespace sonodrop {
 

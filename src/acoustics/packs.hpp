@@ -16,7 +16,9 @@ struct alignas(sizeof(Lanes)) Reals {
 
   [[nodiscard]] static Reals all(double value) { return {{Lanes{} + value, Lanes{} + value}}; }
 
-  [[nodiscard]] double operator[](std::size_t lane) const { return halves[lane / kLanes][lane % kLanes]; }
+  [[nodiscard]] double operator[](std::size_t lane) const {
+    return halves[lane / kLanes][lane % kLanes];
+  }
   void set(std::size_t lane, double value) { halves[lane / kLanes][lane % kLanes] = value; }
 
   [[nodiscard]] double sum() const {

@@ -180,9 +180,10 @@ class RadiationSolver::Implementation {
     }
     std::vector<ViscousLoad::Result> results(bodies_.size());
     Deal(comm_, bodies_.size()).work_through([&](std::size_t i) {
-      const ViscousLoad::Result& result = results[i] = viscous_ ? viscous_->load(bodies_[i], degrees[i])
-                                            : ViscousLoad::Result{surface_load_.load(
-                                                  bodies_[i], degrees[i], cache_.grids.whole())};
+      const ViscousLoad::Result& result = results[i] =
+          viscous_ ? viscous_->load(bodies_[i], degrees[i])
+                   : ViscousLoad::Result{
+                         surface_load_.load(bodies_[i], degrees[i], cache_.grids.whole())};
       if (!is_finite_load(result.load) || !std::isfinite(result.shape_error)) {
         throw RunError("the acoustic traction is not finite");
       }
@@ -414,7 +415,7 @@ class RadiationSolver::Implementation {
   bool reuse_;
   SolverCache cache_;
   std::vector<Body> bodies_;
-  bool is_shared_ = true;  // every rank has every body's series
+  bool is_shared_ = true;                // every rank has every body's series
   std::vector<DegreeControl> controls_;  // only those of this rank's droplets are in use
   Warnings doubts_;
   double reported_error_ = 0;
@@ -449,7 +450,9 @@ std::vector<Traction> RadiationSolver::tractions(std::size_t droplet,
   return implementation_->with_all_series().tractions(droplet, directions);
 }
 
-std::vector<Vec3> RadiationSolver::held_forces() { return implementation_->with_all_series().held_forces(); }
+std::vector<Vec3> RadiationSolver::held_forces() {
+  return implementation_->with_all_series().held_forces();
+}
 
 std::vector<Vec3> RadiationSolver::lagrangian_excess(std::span<const Vec3> points) const {
   return implementation_->with_all_series().lagrangian_excess(points);

@@ -28,7 +28,8 @@ class Translator {
   ~Translator();
 
   /// Adds outgoing waves to the regular waves about a target outside their sources. Transfers are
-  /// done eight at a time, each to the highest degrees of its batch, so the caller should sort them.
+  /// done eight at a time, each to the highest degrees of its batch, so the caller should sort
+  /// them.
   void add(std::span<const Transfer> transfers, double target_radius, std::span<Complex> incoming);
 
   /// Adds outgoing waves to the outgoing waves of a target whose sphere holds their sources.

@@ -71,7 +71,8 @@ std::pair<int, int> needed_degrees(const Site& target, const Site& source, doubl
 }
 
 Transfer into(const Site& whole, const Site& part) {
-  return {whole.centre - part.centre, part.radius, part.scattered, std::min(part.degree, whole.degree), whole.degree};
+  return {whole.centre - part.centre, part.radius, part.scattered,
+          std::min(part.degree, whole.degree), whole.degree};
 }
 
 }  // namespace
@@ -210,7 +211,8 @@ void TreeSum::merge_bodies() {
 
 // A cluster holds only two or so others, so those of one depth share the translator's batches.
 void TreeSum::merge_clusters() {
-  for (std::size_t depth = std::ranges::max_element(clusters_, {}, &Cluster::depth)->depth; depth-- > 0;) {
+  for (std::size_t depth = std::ranges::max_element(clusters_, {}, &Cluster::depth)->depth;
+       depth-- > 0;) {
     std::vector<Transfer> transfers;
     std::vector<Translator::Recipient> recipients;
     for (Cluster& cluster : clusters_) {

@@ -51,7 +51,8 @@ bool keeps_past(const Case& setup, int ranks) {
   const Domain& domain = setup.domain;
   return setup.droplets.size() > 1 && setup.coupling() == Coupling::sharp &&
          setup.flow.model != FlowModel::stokes && domain.boundary != Boundary::open &&
-         resolve_solver(setup.flow.solver, domain.cells, domain.dimension, ranks) == SolverKind::fft;
+         resolve_solver(setup.flow.solver, domain.cells, domain.dimension, ranks) ==
+             SolverKind::fft;
 }
 
 }  // namespace sonodrop

@@ -55,7 +55,9 @@ void sharpen(const Grid& grid, double strength, const IndexBox& support, const V
   const std::ptrdiff_t size = (box.size(1) + 2) * grid.stride(1);
   planes.resize(2 * size);
   for (int c = 0; c < 3; ++c) {
-    const auto plane = [&](int k) { return grid.index(grid.ghosted().begin[0], box.begin[1] - 1, k); };
+    const auto plane = [&](int k) {
+      return grid.index(grid.ghosted().begin[0], box.begin[1] - 1, k);
+    };
     double* const values = force[c].data();
     double* below = planes.data();
     double* here = below + size;
@@ -65,8 +67,9 @@ void sharpen(const Grid& grid, double strength, const IndexBox& support, const V
       for (int j = box.begin[1]; j < box.end[1]; ++j) {
         const std::ptrdiff_t start = grid.index(box.begin[0], j, k);
         const std::ptrdiff_t at = start - plane(k);
-        sharpen_row({here + at, grid.stride(1), below + at, values + start + grid.stride(2), box.size(0)},
-                    strength, addend != nullptr ? (*addend)[c].data() + start : nullptr, values + start);
+        sharpen_row(
+            {here + at, grid.stride(1), below + at, values + start + grid.stride(2), box.size(0)},
+            strength, addend != nullptr ? (*addend)[c].data() + start : nullptr, values + start);
       }
     }
   }

@@ -118,8 +118,7 @@ BlockMatrix by_order(const SteadyKernel& kernel, std::span<const BlockSurface> s
                          spherical_frame(std::acos(target.frame.radial.z), angle)) /
               kQuadrantPoints;
     }
-    for (int m = 0; m < orders; ++m)
-      pairs[m].block<3, 3>(3 * i, 3 * i) += mean;
+    for (int m = 0; m < orders; ++m) pairs[m].block<3, 3>(3 * i, 3 * i) += mean;
   }
   for (int m = 0; m < orders; ++m) {
     const Matrix forces = stacked_forces(surfaces[m]);

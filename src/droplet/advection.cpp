@@ -97,7 +97,8 @@ void set_loads(const NodalVectors& force, const SectorGrid& grid, PolynomialFlow
 
 /// Along each ray, with s from 0 to 1, the integrals of s^(n + 2) vorticity x velocity for each
 /// degree n. Both are polynomials in s with a column for each power, so Gauss's rule is exact.
-NodalVectors lamb_moments(const NodalVectors& velocity, const NodalVectors& vorticity, const Advection::RayRule& rule) {
+NodalVectors lamb_moments(const NodalVectors& velocity, const NodalVectors& vorticity,
+                          const Advection::RayRule& rule) {
   constexpr Eigen::Index kRays = 32;  // at a time, so that their values stay in cache
   const Eigen::Index count = velocity[0].cols();
   const auto& [powers, weights] = rule;
@@ -126,7 +127,8 @@ NodalVectors lamb_moments(const NodalVectors& velocity, const NodalVectors& vort
 
 /// The part of a pressure that does work on a shape of that degree. The surface follows only
 /// that much of the flow through it, so the work of the rest would be energy from nowhere.
-Nodal within_series(const Nodal& pressure, const Nodal& radius, const SectorGrid& grid, int degree) {
+Nodal within_series(const Nodal& pressure, const Nodal& radius, const SectorGrid& grid,
+                    int degree) {
   const Nodal shell = radius.square();
   const Nodal areas = shell * Eigen::Map<const Nodal>(grid.weights().data(), radius.size());
   Nodal force = shell * (pressure - (areas * pressure).sum() / areas.sum());
@@ -193,7 +195,8 @@ PolynomialFlow Advection::load(const PolynomialFlow& flow, const Region& region)
   head = within_series(head, radius, grid, region.degree);
   const std::array<Nodal, 3> outward{radius, -at_nodes(Derivative::polar),
                                      -at_nodes(Derivative::azimuthal)};
-  NodalVectors force = lamb_moments(velocity, vorticity, rules_.try_emplace(count, count).first->second);
+  NodalVectors force =
+      lamb_moments(velocity, vorticity, rules_.try_emplace(count, count).first->second);
   power = radius;
   for (int n = 0; n < count; ++n, power *= radius) {
     for (int c = 0; c < 3; ++c) {

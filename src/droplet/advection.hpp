@@ -3,8 +3,8 @@
 #include <map>
 #include <tuple>
 
-#include "math/sector_grid.hpp"
 #include "droplet/polynomial_flow.hpp"
+#include "math/sector_grid.hpp"
 #include "sonodrop/surface/shape.hpp"
 
 namespace sonodrop {

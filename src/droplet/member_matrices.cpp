@@ -97,7 +97,8 @@ MemberMatrices::MemberMatrices(const Block& members, const BlockSurface& surface
   }
   const std::array<Matrix, 3> forces = surface.forces();
   trace = Matrix::Zero(forces[0].cols(), count);
-  for (int c = 0; c < 3; ++c) add_product(forces[c].transpose(), on_surface.middleRows(c * nodes, nodes), trace);
+  for (int c = 0; c < 3; ++c)
+    add_product(forces[c].transpose(), on_surface.middleRows(c * nodes, nodes), trace);
 }
 
 }  // namespace sonodrop

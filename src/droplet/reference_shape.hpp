@@ -65,7 +65,7 @@ struct ReferenceShape {
   std::vector<MemberMatrices> members;  ///< empty on a sphere
   Advection* advection = nullptr;
   Advection::Region region;
-  double roundness = 1;                 ///< the least radius over the greatest
+  double roundness = 1;  ///< the least radius over the greatest
 };
 
 }  // namespace sonodrop

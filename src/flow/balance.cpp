@@ -124,7 +124,9 @@ struct Choice {
       cells *= 1.0 * std::ranges::max(widths) * blocks[axis] / counts[axis];
     }
     const double own = 1.0 * counts[0] * counts[1] * counts[2] / ranks;
-    const double copies = !are_slabs(blocks) ? kPencilCost : column_axis(blocks) == 1 ? kSheetCost : 0;
+    const double copies = !are_slabs(blocks)         ? kPencilCost
+                          : column_axis(blocks) == 1 ? kSheetCost
+                                                     : 0;
     cost = own * (cells + copies) + kSendCost * doubles_sent(counts, blocks);
     if (spheres.empty()) return;
 

@@ -126,7 +126,8 @@ ColumnSolver::ColumnSolver(Communicator stack, std::span<const int> cuts, std::p
       ring_offsets_(end_counts_) {
   for (std::size_t slab = 0; slab + 1 < cuts.size(); ++slab) {
     const int thickness = cuts[slab + 1] - cuts[slab];
-    kinds_.push_back(static_cast<int>(std::ranges::find(thicknesses_, thickness) - thicknesses_.begin()));
+    kinds_.push_back(
+        static_cast<int>(std::ranges::find(thicknesses_, thickness) - thicknesses_.begin()));
     if (kinds_.back() == std::ssize(thicknesses_)) thicknesses_.push_back(thickness);
   }
   across_.resize(thicknesses_.size());

@@ -55,11 +55,11 @@ class ColumnSolver {
   std::vector<int> kinds_;        ///< by slab, the place of its thickness among them
   int fields_;
   bool shared_rows_;
-  std::vector<BlockRow> decay_;  ///< r, by block
-  std::vector<BlockRow> peak_;   ///< 1 / (1 / r - r)
+  std::vector<BlockRow> decay_;   ///< r, by block
+  std::vector<BlockRow> peak_;    ///< 1 / (1 / r - r)
   std::vector<BlockRow> across_;  ///< r to the power of each thickness, for one block
-  std::vector<Ends> ends_;       ///< by block and field; with two ranks, by slab first
-  std::ptrdiff_t own_ = 0;       ///< where this slab's ends start
+  std::vector<Ends> ends_;        ///< by block and field; with two ranks, by slab first
+  std::ptrdiff_t own_ = 0;        ///< where this slab's ends start
 
   // Two ranks swap their ends, and both couple every block.
   std::array<std::array<MPI_Request, 2>, 2> swaps_{};  ///< the older one under way, and the newer

@@ -30,7 +30,9 @@ int column_axis(const Index3& blocks) {
   return blocks[0] == 1 && blocks[1] > 1 && blocks[2] == 1 ? 1 : 2;
 }
 
-bool are_slabs(const Index3& blocks) { return blocks[0] == 1 && (blocks[1] == 1 || blocks[2] == 1); }
+bool are_slabs(const Index3& blocks) {
+  return blocks[0] == 1 && (blocks[1] == 1 || blocks[2] == 1);
+}
 
 int most_blocks(int cells) { return std::max(1, cells / Grid::kGhostWidth); }
 

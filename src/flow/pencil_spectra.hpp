@@ -38,8 +38,8 @@ class PencilSpectra final : public Spectra {
   std::ptrdiff_t blocks_;
   std::ptrdiff_t pitch_;  ///< doubles from one plane's spectrum to the next
   int rows_in_plane_;
-  AlignedDoubles rows_;                  ///< of one field, with room for their transforms
-  std::array<AlignedDoubles, 3> spill_;  ///< for spectra larger than their fields
+  AlignedDoubles rows_;                   ///< of one field, with room for their transforms
+  std::array<AlignedDoubles, 3> spill_;   ///< for spectra larger than their fields
   std::optional<Transposition> to_rows_;  ///< if x is cut
   Transposition to_lines_;
   RowTransform along_x_;

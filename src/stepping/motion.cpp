@@ -61,10 +61,12 @@ double shape_weight(const Case& setup, const Droplet& droplet, double deformatio
   return std::clamp(std::max(1 / std::hypot(1, relaxations), inherited), kLeastShapeWeight, 1.0);
 }
 
-/// How far a shape is about to move. Its `miss` of the extrapolation is its acceleration times dt^2.
+/// How far a shape is about to move. Its `miss` of the extrapolation is its acceleration times
+/// dt^2.
 double coming_swing(const Case& setup, const Droplet& droplet, const Vector& miss, double dt) {
   const double time = starting_time(model_of(setup, droplet), droplet.surface_tension);
-  return std::min(amplitude_of(setup.domain.dimension, miss, 2) * square(time / dt), droplet.radius);
+  return std::min(amplitude_of(setup.domain.dimension, miss, 2) * square(time / dt),
+                  droplet.radius);
 }
 
 /// How a quantity is spread over the droplets.
@@ -97,7 +99,7 @@ Vec3 rate_towards(const Vec3& next, const std::array<Vec3, 2>& past, const StepW
 // explicit, such as the sound's. What is left of an error is then multiplied by the reach of the
 // extrapolation at each step. So a stiff shape is extrapolated by no more than its last change.
 void extrapolate_droplet(const DropletState& now, const StepWeights& weights, double shape_time,
-                          const Vector& foresight, DropletState& next) {
+                         const Vector& foresight, DropletState& next) {
   next = now;
   next.centre = {blend(weights.extrapolation, now.centre), now.centre[0]};
   const double growth = -weights.extrapolation[1];
@@ -185,8 +187,7 @@ double step_error(const Case& setup, const StepWeights& weights, bool follows_sw
     travel = std::max(travel, droplet.scales.travel);
     swing = std::max(swing, droplet.scales.centre_swing);
     moves.add(norm(droplet.centre[0] - droplet.centre[1]));
-    const auto change =
-        as_vector(droplet.shape.coefficients()) - as_vector(droplet.earlier_shape);
+    const auto change = as_vector(droplet.shape.coefficients()) - as_vector(droplet.earlier_shape);
     surface_speed = std::max(
         {surface_speed, norm(droplet.velocity[0]), size_of(dimension, change) / weights.dt});
   }
@@ -205,7 +206,8 @@ double step_error(const Case& setup, const StepWeights& weights, bool follows_sw
     const double shape_error =
         shape_weight(setup, setup.droplets[i], deformation, weights.tau) * size_of(dimension, miss);
     const double centre_scale = scale_of(std::min(travel, radius), swing, least_share);
-    const double allowed = path_tolerance(setup) * std::max(centre_scale, kLeastCentreScale * radius);
+    const double allowed =
+        path_tolerance(setup) * std::max(centre_scale, kLeastCentreScale * radius);
     const double centre_error =
         norm(next[i].centre[0] - blend(weights.extrapolation, now[i].centre));
     errors.add(std::max(centre_error / allowed, shape_error / (tolerance * shape_scale)));

@@ -17,7 +17,7 @@ Vec3 rate_towards(const Vec3& next, const std::array<Vec3, 2>& past, const StepW
 /// Makes `next` the droplet at the end of the step, where its loads are evaluated. `shape_time` is
 /// the time in which its surface tension acts, and `foresight` is that of RippleSweep.
 void extrapolate_droplet(const DropletState& now, const StepWeights& weights, double shape_time,
-                          const Vector& foresight, DropletState& next);
+                         const Vector& foresight, DropletState& next);
 
 /// The moments of the velocity that would end the step at `next`.
 SurfaceField coasting_to(const DropletState& next, const DropletState& now,

@@ -9,7 +9,8 @@
 
 namespace sonodrop {
 
-SoundLoader::SoundLoader(const Case& setup, Communicator comm, bool reuse) : setup_(&setup), comm_(comm) {
+SoundLoader::SoundLoader(const Case& setup, Communicator comm, bool reuse)
+    : setup_(&setup), comm_(comm) {
   if (!setup.sound) return;
   solver_.emplace(setup.acoustic_medium(), *setup.sound, comm, reuse);
   for (const Droplet& droplet : setup.droplets) {
@@ -18,7 +19,7 @@ SoundLoader::SoundLoader(const Case& setup, Communicator comm, bool reuse) : set
 }
 
 void SoundLoader::describe(RadiationSolver& solver, std::span<const DropletState> droplets,
-                        double time) {
+                           double time) {
   if (is_driven(*setup_)) solver.set_waves(waves_at(*setup_, time));
   for (std::size_t i = 0; i < droplets.size(); ++i) {
     const Shape& shape = droplets[i].shape;
@@ -49,7 +50,8 @@ void SoundLoader::load(std::span<DropletState> droplets, double time) {
   }
   std::vector<RadiationLoad> loads = solver_->solve_for_loads(scatterers_, degrees);
   // The smooth coupling's markers carry the tangential traction, and a contour's force is its sum.
-  if (setup_->coupling() == Coupling::smooth || setup_->domain.dimension == 2) share_hands(comm_, loads);
+  if (setup_->coupling() == Coupling::smooth || setup_->domain.dimension == 2)
+    share_hands(comm_, loads);
   for (std::size_t i = 0; i < droplets.size(); ++i) {
     const Shape& shape = droplets[i].shape;
     droplets[i].sound = shape.dimension() == 3 ? std::move(loads[i]) : on_contour(loads[i], shape);

@@ -4,7 +4,6 @@
 #include <limits>
 
 #include "case/box.hpp"
-#include "core/packing.hpp"
 #include "case/case_cuts.hpp"
 #include "core/packing.hpp"
 #include "droplet/shape_upkeep.hpp"

@@ -162,7 +162,8 @@ void Stepper::extrapolate(Trial& trial) {
     const DropletState& now = state_.droplets[i];
     const double tension = setup_.droplets[i].surface_tension;
     const RippleSweep sweep(models_[i], now, tension, trial.weights.tau);
-    extrapolate_droplet(now, trial.weights, shape_time(models_[i], tension), sweep.foresight, trial.droplets[i]);
+    extrapolate_droplet(now, trial.weights, shape_time(models_[i], tension), sweep.foresight,
+                        trial.droplets[i]);
   }
   trial.anchor = anchor_of(setup_, trial.droplets);
   trial.grid_velocity = rate_towards(trial.anchor, state_.place.anchor, trial.weights);

@@ -84,7 +84,7 @@ class Stepper {
   std::vector<DropletModel> models_;
   SharedTables tables_;
   std::vector<std::unique_ptr<ReferenceShape>> references_;  ///< of this rank's droplets
-  std::vector<DropletState> spare_droplets_;  ///< only their storage is of use
+  std::vector<DropletState> spare_droplets_;                 ///< only their storage is of use
   FieldMarkers markers_;
   SurfaceRoutes routes_;
   std::int64_t flow_solves_ = 0;

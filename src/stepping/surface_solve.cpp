@@ -108,7 +108,8 @@ bool SurfaceSolve::improve(const GridResponse& grid, double reduction, Trip& tri
   const bool has_converged =
       solve_gmres(comm_, less_its_round_trip, residual, reduction, kMostIterations);
   const SurfaceFields change = as_forces(residual);
-  for_own([&](std::size_t i, const DropletResponse& /*own*/) { trip.solution.forces[i] += change[i]; });
+  for_own(
+      [&](std::size_t i, const DropletResponse& /*own*/) { trip.solution.forces[i] += change[i]; });
   return has_converged;
 }
 
@@ -185,7 +186,8 @@ SurfaceSolve::Trip SurfaceSolve::blended(std::span<const Trip> trips, const Vect
       sum.change[i] += share * (trips[n].change[i] - last.change[i]);
       for (const auto part :
            {&SurfaceSolution::forces, &SurfaceSolution::velocities, &SurfaceSolution::defects}) {
-        (sum.solution.*part)[i] += share * ((trips[n].solution.*part)[i] - (last.solution.*part)[i]);
+        (sum.solution.*part)[i] +=
+            share * ((trips[n].solution.*part)[i] - (last.solution.*part)[i]);
       }
     });
   }

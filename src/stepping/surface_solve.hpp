@@ -26,7 +26,7 @@ using SurfaceFields = std::vector<SurfaceField>;
 using GridResponse = std::function<SurfaceFields(const SurfaceFields& forces, bool with_past)>;
 
 struct SurfaceSolution {
-  SurfaceFields forces;      ///< that the grid received last
+  SurfaceFields forces;  ///< that the grid received last
   SurfaceFields velocities;
   SurfaceFields defects;
   bool has_converged = true;
