@@ -22,11 +22,12 @@ HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
 PAPER = ROOT / "inputs/levitate.toml"
 
+PAPER_RADIUS = 2e-6
 # Where the exact viscous force on the paper's droplet equals its weight, in m.
 RESTING_HEIGHT = -0.15207e-6
 # The nonlinear solution has no air, so the decay is checked in air this thin.
 THIN_AIR = ("medium.density=1.204e-3", "medium.viscosity=1.81e-8")
-SHORT_STEPS = ("time.tolerance=0.0003",)
+SHORT_STEPS = ("time.tolerance=0.0002",)
 
 
 def open_box(cells: int) -> tuple[str, ...]:
@@ -115,7 +116,7 @@ def levitated_accuracy(run: Run) -> str:
     return miss("period", run.last_turn()[0], 2 * math.pi / exact["shape_omega"])
 
 
-def convergence(run: Run, finer: Run) -> str:
+def swing_convergence(run: Run, finer: Run) -> str:
     """The period, the last swing of the aspect ratio, and the streaming."""
     def figures(own: Run) -> tuple[float, float, float]:
         time, aspect = own.last_turn()
@@ -123,11 +124,18 @@ def convergence(run: Run, finer: Run) -> str:
         return time, widest - aspect, own.summary["droplets"][0]["streaming"]["quadrupole"]
 
     misses = map(miss, ("period", "swing", "streaming"), figures(run), figures(finer))
-    return "; against shorter steps in the automatic box: " + ", ".join(misses)
+    return ", ".join(misses)
+
+
+def path_convergence(run: Run, finer: Run) -> str:
+    """The root-mean-square distance between where the two runs leave each droplet."""
+    ends = ([droplet["position"] for droplet in own.summary["droplets"]] for own in (run, finer))
+    error = math.sqrt(statistics.mean(math.dist(*pair)**2 for pair in zip(*ends)))
+    return f"places {100 * error / PAPER_RADIUS:.2f}% of R"
 
 
 def raft_accuracy(run: Run) -> str:
-    drift = max(abs(droplet["volume"] / (4 / 3 * math.pi * 2e-6**3) - 1)
+    drift = max(abs(droplet["volume"] / (4 / 3 * math.pi * PAPER_RADIUS**3) - 1)
                 for droplet in run.summary["droplets"])
     return f"volumes {drift:.0e}"
 
@@ -139,7 +147,7 @@ class Work:
     accuracy: Callable[[Run], str]
     settings: tuple[str, ...] = ()
     check: tuple[str, ...] = ()  # further settings, for a separate run that gives the accuracy
-    finer: tuple[str, ...] = ()  # other settings, for a run to compare with
+    convergence: Callable[[Run, Run], str] | None = None  # towards defaults with SHORT_STEPS
     baseline: bool = False  # the first release can run it, without the settings
     ranks: int = 1
 
@@ -153,12 +161,14 @@ WORKS = {
     "ringing": Work("Water drop, a period in silence", HERE / "cases/ringing_drop.toml",
                     ringing_accuracy, check=THIN_AIR),
     "ringing-tuned": Work("The same, tuned", HERE / "cases/ringing_drop.toml", ringing_accuracy,
-                          (*open_box(20), "time.step=7e-5"), check=THIN_AIR),
+                          (*open_box(20), "time.step=1e-4"), check=THIN_AIR),
     "levitated": Work("Water drop, a period at 4 kPa", HERE / "cases/levitated_drop.toml",
-                      levitated_accuracy, finer=SHORT_STEPS),
+                      levitated_accuracy, convergence=swing_convergence),
     "levitated-tuned": Work("The same, tuned", HERE / "cases/levitated_drop.toml",
-                            levitated_accuracy, (*open_box(24), "time.tolerance=0.005"),
-                            finer=SHORT_STEPS),
+                            levitated_accuracy, (*open_box(24), "time.tolerance=0.01"),
+                            convergence=swing_convergence),
+    "small-raft": Work("A raft of 49, two ranks", HERE / "cases/small_raft.toml", raft_accuracy,
+                       convergence=path_convergence, baseline=True, ranks=2),
     "raft": Work("`raft_256.toml`, two ranks", ROOT / "inputs/raft_256.toml", raft_accuracy,
                  baseline=True, ranks=2),
 }
@@ -192,8 +202,11 @@ class Benchmark:
         for (label, program, settings), runs in zip(rivals, zip(*turns)):
             run = sorted(runs, key=Run.floors)[repeats // 2]
             checked = self.run(program, work, settings + work.check) if work.check else run
-            finer = convergence(run, self.run(program, work, work.finer)) if work.finer else ""
-            yield label, run, work.accuracy(checked) + finer
+            accuracy = work.accuracy(checked)
+            if work.convergence:
+                finer = self.run(program, work, SHORT_STEPS)
+                accuracy += "; against short steps, " + work.convergence(run, finer)
+            yield label, run, accuracy
 
     def report(self) -> None:
         results = [result for name in self.options.works for result in self.measure(WORKS[name])]
@@ -216,8 +229,8 @@ class Benchmark:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--works", nargs="+", choices=WORKS,
-                        default=[name for name in WORKS if name != "raft"],
-                        help="what to run (default: all but the raft, which takes minutes)")
+                        default=[name for name in WORKS if "raft" not in name],
+                        help="what to run (default: all but the rafts, which take minutes)")
     parser.add_argument("--program", type=Path, default=ROOT / "build/bin/sonodrop",
                         help="the sonodrop to time; sonodrop-bench must lie beside it")
     parser.add_argument("--baseline", type=Path, help="the sonodrop of the first release")

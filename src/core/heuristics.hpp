@@ -145,9 +145,10 @@ inline constexpr double kRejectedError = 2;
 inline constexpr double kWorstOverTypical = 5;
 /// The tolerance holds a few droplets' paths to about 1e-3 R. A crowd's are chaotic, and dear to
 /// follow, so 1e-2 R will do: beyond this many droplets it grows with their number, up to the next
-/// multiple.
+/// multiple. A tolerance that is loose already is raised no further than the last constant.
 inline constexpr double kFewDroplets = 8;
 inline constexpr double kCrowdLeniency = 4;
+inline constexpr double kCrowdTolerance = 0.008;
 /// The bounds on the ratio of one step to the last. BDF2 loses accuracy as steps grow faster.
 inline constexpr double kMostGrowth = 1.25;
 inline constexpr double kMostShrinkage = 0.25;

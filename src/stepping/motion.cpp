@@ -166,9 +166,10 @@ Stride stride_to(const DropletState& next, const DropletState& now, double radiu
 }
 
 double path_tolerance(const Case& setup) {
-  if (can_ring(setup)) return setup.time.tolerance;
+  if (can_ring(setup) || setup.time.tolerance >= kCrowdTolerance) return setup.time.tolerance;
   const double crowding = static_cast<double>(setup.droplets.size()) / kFewDroplets;
-  return setup.time.tolerance * std::clamp(crowding, 1.0, kCrowdLeniency);
+  return std::min(setup.time.tolerance * std::clamp(crowding, 1.0, kCrowdLeniency),
+                  kCrowdTolerance);
 }
 
 double step_error(const Case& setup, const StepWeights& weights, bool follows_swings,

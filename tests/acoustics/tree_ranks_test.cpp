@@ -21,5 +21,23 @@ TEST(Tree, RanksAndHistoryChangeNoBitWithoutReuse) {
   EXPECT_EQ(forces, forces_on(kWater, sound, spheres));
 }
 
+TEST(Loads, SolvingForThemAloneLeavesEachSeriesOnItsOwnRank) {
+  const Sound sound = over_reflector(kWater, 0.03, 5);
+  const std::vector<Scatterer> spheres = crowd(7, {150, 30, 2}, kOil, 1, 0.3);
+  const std::vector<int> degrees(spheres.size(), 4);
+  const Communicator world = Communicator::world();
+  RadiationSolver solver(kWater, sound, world, false);
+  const std::vector<RadiationLoad> dealt = solver.solve_for_loads(spheres, degrees);
+  EXPECT_THROW(static_cast<void>(solver.held_forces()), std::logic_error);
+  solver.solve(spheres);
+  const std::vector<RadiationLoad> whole = solver.loads(degrees);
+  EXPECT_EQ(solver.held_forces().size(), spheres.size());
+  for (int i = 0; i < std::ssize(spheres); ++i) {
+    EXPECT_EQ(dealt[i].force, whole[i].force);
+    EXPECT_EQ(dealt[i].normal,
+              i % world.size() == world.rank() ? whole[i].normal : std::vector<double>());
+  }
+}
+
 }  // namespace
 }  // namespace sonodrop::test

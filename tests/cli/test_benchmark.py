@@ -87,8 +87,9 @@ def test_answers_come_with_their_errors_and_beside_the_baseline(answers, bench, 
     assert "baseline" in baseline[0]
     assert float(smooth[2]) >= 1
     assert abs(float(re.search(r"height (\S+)%", smooth[-1])[1])) < 1
-    [[ringing]] = tables(answers("--works", "ringing"))
-    assert abs(float(re.search(r"decay (\S+)%", ringing[-1])[1])) < 3
+    [[usual, tuned]] = tables(answers("--works", "ringing", "ringing-tuned"))
+    for ringing in usual, tuned:
+        assert abs(float(re.search(r"decay (\S+)%", ringing[-1])[1])) < 3
     assert "no-program" in answers("--program", "no-program/sonodrop", status=1).stderr
 
 

@@ -12,6 +12,7 @@
 #include "stepping/gmres.hpp"
 #include "stepping/rest.hpp"
 #include "stepping/step_control.hpp"
+#include "stepping/trip_blend.hpp"
 
 namespace sonodrop::test {
 namespace {
@@ -111,6 +112,60 @@ TEST(Gmres, SolvesASystemThatIsSpreadOverTheRanks) {
   };
   ASSERT_TRUE(solve_gmres(comm, map, x, 1e-12, 10));
   for (const double entry : x) EXPECT_NEAR(entry, comm.rank() + 1 - shift, 1e-10);
+}
+
+// The map x -> A x + b has two distinct eigenvalues, one of them unstable. So three trips span its
+// fixed point, b / (1 - A).
+TEST(TripBlend, FindsTheFixedPointThatItsTripsSpan) {
+  const Communicator comm = Communicator::world();
+  const Vector gains = Eigen::Vector3d(0.5, -2, 0.5);
+  const Vector drive = Eigen::Vector3d(1, 3, comm.rank() - 2);
+  TripBlend blend(comm);
+  Matrix trips = Matrix::Zero(3, 4);
+  for (int n = 0; n < 3; ++n) {
+    trips.col(n + 1) = gains.cwiseProduct(trips.col(n)) + drive;
+    const Vector residual = trips.col(n + 1) - trips.col(n);
+    blend.add({residual, residual.head(1)});
+    EXPECT_NEAR(blend.last_excess(), std::sqrt(comm.sum(residual.squaredNorm())), 1e-12);
+  }
+  const Vector exact = drive.array() / (1 - gains.array());
+  EXPECT_LT((trips.leftCols(3) * blend.shares() - exact).norm(), 1e-9);
+  EXPECT_LT(blend.excess(), 1e-5);
+}
+
+/// About z, a spheroid's inside.
+Advection::Region flat_region(bool is_axial) {
+  return {Shape::spheroid(1, 1.3, 3, 12), 12, 28, is_axial};
+}
+
+// The flow u = (-x, -y, 2 z) has u . grad u = (x, y, 4 z), and so does the work 8 z^2 - x^2 - y^2
+// on itself. Over a spheroid with semi-axes a, a and c, that adds up to V (8 c^2 - 2 a^2) / 5.
+TEST(Advection, AStrainDoesItsExactWorkInASpheroid) {
+  const double unit = std::sqrt(4 * pi / 5) / 3;  // the member of Y_20 that is this flow
+  PolynomialFlow strain = PolynomialFlow::Zero(member_kind().rows, harmonic_count(3, 4));
+  strain(0, harmonic_index(2, 0)) = unit;
+  const double a = std::cbrt(1.3);
+  const double exact = 4 * pi / 3 * (8 / std::pow(a, 4) - 2 * a * a) / 5;
+  for (const bool is_axial : {false, true}) {
+    const PolynomialFlow loads = Advection().load(strain, flat_region(is_axial));
+    EXPECT_NEAR(unit * loads(0, harmonic_index(2, 0)) / exact, 1, 1e-5);
+  }
+}
+
+TEST(Advection, OneMeridianServesOnlyFlowsThatAreSymmetric) {
+  std::mt19937 random(14);
+  std::normal_distribution<double> normal;
+  Advection advection;
+  for (const int highest_order : {0, 1, 4}) {
+    PolynomialFlow flow = PolynomialFlow::Zero(member_kind().rows, harmonic_count(3, 5));
+    for_each_member(flow, [&](Eigen::Index row, int l, const Member& /*member*/) {
+      for (int m = 0; m <= std::min(l, highest_order); ++m) {
+        flow(row, harmonic_index(l, m)) = (m == 0 ? 1 : 0.01) * normal(random);
+      }
+    });
+    const PolynomialFlow whole = advection.load(flow, flat_region(false));
+    EXPECT_LT((advection.load(flow, flat_region(true)) - whole).norm(), 1e-12 * whole.norm());
+  }
 }
 
 TEST(Gaps, EachIsGuardedByItsOwnLastValue) {
