@@ -6,6 +6,7 @@
 #include <numbers>
 
 #include "cluster_tree.hpp"
+#include "core/packing.hpp"
 #include "viscous/viscous_waves.hpp"
 
 namespace sonodrop {
@@ -93,16 +94,20 @@ void doubt_gaps(std::span<const Body> bodies, double layer, Warnings& doubts) {
 }  // namespace
 
 void doubt_model(std::span<const Body> bodies, const Fluid& medium, double omega,
-                 Warnings& doubts) {
+                 const Communicator& comm, Warnings& doubts) {
+  const auto findings = share_out(comm, bodies.size(), [&](std::size_t i) {
+    return std::array{pulsation(bodies[i], medium, omega), thermal_share(bodies[i], medium, omega)};
+  });
   for (std::size_t i = 0; i < bodies.size(); ++i) {
-    if (const double swing = pulsation(bodies[i], medium, omega); swing > kMaxPulsation) {
+    const auto [swing, share] = findings[i];
+    if (swing > kMaxPulsation) {
       doubts.raise("pulsation",
                    fmt::format("droplet {} pulsates by {:.2g} times its radius, which is too much "
                                "for linear sound; its force is not reliable. Lower the amplitude, "
                                "or move the frequency away from its resonance",
                                i, swing));
     }
-    if (const double share = thermal_share(bodies[i], medium, omega); share > kMaxThermalShare) {
+    if (share > kMaxThermalShare) {
       // The estimate is of first order, so a large one says only that the change is large.
       const std::string change =
           share < kLinearThermalShare ? fmt::format("by roughly {:.0f}%", 100 * share) : "greatly";

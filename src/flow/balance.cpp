@@ -165,8 +165,13 @@ Cuts balanced_cuts(const Index3& cells, int ranks, Spheres spheres) {
     for (const int axis : {0, 1}) cuts[axis] = levelled(below[axis], blocks[axis]);
     if (choices.emplace_back(std::move(cuts), spheres).cells > kMostCells) choices.pop_back();
   }
-  const double dearest = std::ranges::min(choices, {}, &Choice::cost).cost *
-                         (std::ssize(spheres) >= ranks ? kLeeway : 1);
+  if (std::ssize(spheres) < ranks) return std::ranges::min(choices, {}, &Choice::cost).cuts;
+
+  // Slabs along y are no yardstick, or their small cost would rule out all other ways to balance.
+  const auto yardstick = [](const Choice& choice) {
+    return std::pair(column_axis(blocks_of(choice.cuts)) == 1, choice.cost);
+  };
+  const double dearest = kLeeway * std::ranges::min(choices, {}, yardstick).cost;
   const auto merit = [&](const Choice& choice) {
     return std::tuple(choice.cost > dearest, std::max({choice.cells, choice.markers, kBalanced}),
                       choice.cost);

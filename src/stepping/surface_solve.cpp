@@ -153,17 +153,17 @@ SurfaceSolution SurfaceSolve::refined(const GridResponse& grid, Trip first,
   const double goal =
       std::max(std::clamp(kUnsolvedShare * excess, 1.0, has_history ? kMostLeniency : 1),
                kSolveReduction * excess);
-  double contraction = 1;
   std::vector<Trip> trips;
   Trip best = trips.emplace_back(std::move(first));
   while (trips.size() < kMostBlendedTrips) {
+    const double before = blend.excess();
     SurfaceFields& forces = best.solution.forces;
     for_own([&](std::size_t i, const DropletResponse& /*own*/) { forces[i] += best.change[i]; });
     blend.add(residual_of(trips.emplace_back(round_trip(grid, forces)).change, allowed));
     best = blended(trips, blend.shares());
     best.solution.has_converged = std::isfinite(blend.excess());
     if (!best.solution.has_converged) return std::move(best.solution);
-    if (trips.size() == 2) contraction = std::min(1.0, blend.last_excess() / excess);
+    const double contraction = has_history ? std::min(1.0, blend.last_excess() / before) : 1;
     if (contraction * blend.excess() <= goal && blend.last_excess() <= kGridLeniency * goal) {
       best.solution.forces = std::move(trips.back().solution.forces);
       return std::move(best.solution);
