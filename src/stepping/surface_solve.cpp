@@ -169,7 +169,8 @@ SurfaceSolution SurfaceSolve::refined(const GridResponse& grid, Trip first,
       return std::move(best.solution);
     }
   }
-  if (blend.excess() > goal && !improve(grid, goal / blend.excess(), best)) {
+  // A blend can cancel the centres' residual while other parts still drive it. A true trip cannot.
+  if (!improve(grid, goal / std::max(blend.excess(), blend.last_excess()), best)) {
     best.solution.has_converged = false;
     return std::move(best.solution);
   }
