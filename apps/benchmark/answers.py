@@ -71,10 +71,14 @@ def floor_seconds(program: Path) -> tuple[float, float]:
 class Run:
     summary: dict[str, Any]
     history: list[Row]  # of a lone droplet
-    floor: tuple[float, float]  # the mean of those just before and after
+    floor: float  # the mean of those just before and after
 
-    def floors(self, kind: int = 0) -> float:
-        return float(self.summary["seconds_per_step"] * self.summary["steps"] / self.floor[kind])
+    @property
+    def seconds(self) -> float:
+        return float(self.summary["seconds_per_step"] * self.summary["steps"])
+
+    def floors(self) -> float:
+        return self.seconds / self.floor
 
     def last_turn(self) -> tuple[float, float]:
         """The time and the aspect ratio at its last extremum, by a parabola through three steps."""
@@ -188,15 +192,14 @@ class Benchmark:
             is_lone = len(summary["droplets"]) == 1
             history = read_table(Path(folder) / "droplets.csv") if is_lone else []
         self.floors.append(floor_seconds(self.options.program))
-        three, one = map(statistics.mean, zip(*self.floors[-2:]))
-        return Run(summary, history, (three, one))
+        return Run(summary, history, statistics.mean(three for three, _ in self.floors[-2:]))
 
     def measure(self, work: Work) -> Iterator[tuple[str, Run, str]]:
         """For each program, its label, its median run and the accuracy."""
         rivals = [(work.label, self.options.program, work.settings)]
         if work.baseline and self.options.baseline:
             rivals.append(("The same, by the baseline", self.options.baseline, ()))
-        repeats = self.options.repeats if work.ranks == 1 else 1
+        repeats = self.options.repeats
         turns = [[self.run(program, work, settings) for _, program, settings in rivals]
                  for _ in range(repeats)]
         for (label, program, settings), runs in zip(rivals, zip(*turns)):
@@ -210,10 +213,11 @@ class Benchmark:
 
     def report(self) -> None:
         results = [result for name in self.options.works for result in self.measure(WORKS[name])]
-        three, one = (statistics.median(pair[i] for pair in self.floors) for i in (0, 1))
-        print(f"Time to an answer. The median floor is {1e3 * three:.2f} ms, or {1e3 * one:.2f} ms "
-              "on one field.\n")
-        print("| Work | Steps | Flow solves a step | Step, ms | Floors | On one field | "
+        usual = statistics.median(three for three, _ in self.floors)
+        least = min(map(min, self.floors))
+        print(f"Time to an answer. The median floor is {1e3 * usual:.2f} ms. The least of either "
+              f"kind is {1e3 * least:.2f} ms.\n")
+        print("| Work | Steps | Flow solves a step | Step, ms | Floors | Least floors | "
               "Whole run, s | Error |")
         print("|---" * 8 + "|")
         for label, run, accuracy in results:
@@ -221,7 +225,7 @@ class Benchmark:
             solves = summary.get("flow_solves_per_step")
             cells = [label, summary["steps"], "-" if solves is None else f"{solves:.2f}",
                      f"{1e3 * summary['seconds_per_step']:.2f}", f"{run.floors():.0f}",
-                     f"{run.floors(1):.0f}", f"{summary['wall_seconds']:.2f}", accuracy]
+                     f"{run.seconds / least:.0f}", f"{summary['wall_seconds']:.2f}", accuracy]
             print("|", " | ".join(map(str, cells)), "|")
         print()
 
@@ -235,7 +239,7 @@ def main() -> None:
                         help="the sonodrop to time; sonodrop-bench must lie beside it")
     parser.add_argument("--baseline", type=Path, help="the sonodrop of the first release")
     parser.add_argument("--repeats", type=int, choices=range(1, 10, 2), default=3,
-                        help="how often to run each case on one rank, for the median")
+                        help="how often to run each case, for the median")
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE",
                         help="change a key in every case")
     parser.add_argument("--mpiexec", default="mpiexec", help="the launcher for two ranks")

@@ -14,6 +14,7 @@ constexpr int kMaxSteps = 2000;
 constexpr double kKrylovBytes = 5e8;         // over all ranks
 constexpr double kFactorizationBytes = 8e9;  // on one rank
 constexpr double kMaxDrift = 0.7;            // of a factorization that is kept
+constexpr double kInexactShare = 0.3;        // of the goal, which each trial change may miss by
 
 void add_scaled(double factor, const Series& from, Series& to) {
   const std::span<const double> source = as_reals(std::span(from));
@@ -187,13 +188,14 @@ void GroupSystem::rescatter(State& state, bool is_change) {
 }
 
 /// Completes a state from its surface series. Returns its preconditioned residual, which estimates
-/// what it lacks, in weighted unknowns. A change leaves out the incident field.
-Series GroupSystem::evaluate(State& state, bool is_change) {
+/// what it lacks, in weighted unknowns. A change leaves out the incident field, and each body's
+/// part may err by `negligible`.
+Series GroupSystem::evaluate(State& state, bool is_change, double negligible) {
   Series residual(weights_.size());
   state.scattered.resize(incident_.size());
   for (const Block& block : blocks_) {
     block.equations.apply(block.surface_of(state.surface), block.surface_of(residual),
-                          block.of(state.scattered), cache_->workspace);
+                          block.of(state.scattered), cache_->workspace, negligible);
     bodies_[block.body].add_viscous_scattering(1, block.surface_of(residual),
                                                block.of(state.scattered));
   }
@@ -241,12 +243,13 @@ double GroupSystem::minimize_residual(State& state, Series& residual, double goa
   std::vector<double> amounts;
   double remaining = length(residual);
   bool is_stagnating = false;
+  const double negligible = is_alone_ ? 0 : kInexactShare * goal / std::sqrt(bodies_.size());
 
   while (remaining > goal && std::ssize(basis) < steps) {
     State change{is_stagnating ? basis.back() : residual, {}, {}};
     const double size = is_stagnating ? remaining : 1;
     for (std::size_t i = 0; i < weights_.size(); ++i) change.surface[i] *= size / weights_[i];
-    Series effect = evaluate(change, true);
+    Series effect = evaluate(change, true, negligible);
 
     std::vector<double> column(basis.size());
     for (int pass = 0; pass < (is_stagnating ? 2 : 1); ++pass) {

@@ -67,7 +67,7 @@ class GroupSystem {
   [[nodiscard]] Series isolated_solution();
   [[nodiscard]] Series previous_solution() const;
   void rescatter(State& state, bool is_change);
-  Series evaluate(State& state, bool is_change);
+  Series evaluate(State& state, bool is_change, double negligible = 0);
   [[nodiscard]] std::vector<double> products(std::span<const Series> many, const Series& one) const;
   [[nodiscard]] double length(const Series& vector) const;
   [[nodiscard]] double size_of(Series surface) const;

@@ -26,10 +26,13 @@ struct NodalSound {
   Parts flux;
 
   /// `surface` is laid out as Body::surface. The grid is an AngularGrid or a SectorGrid.
-  void synthesize(const auto& grid, std::span<const Complex> surface) {
+  /// A part that is not `wanted` is left as it was.
+  void synthesize(const auto& grid, std::span<const Complex> surface,
+                  std::array<bool, 2> wanted = {true, true}) {
     using Derivative = AngularGrid::Derivative;
     const auto fill = [&](Parts& values, Derivative derivative) {
       for (int part = 0; part < 2; ++part) {
+        if (!wanted[part]) continue;
         values[part].resize(grid.size());
         grid.synthesize(series_[part], values[part], derivative);
       }

@@ -173,13 +173,33 @@ void NullField::add_deformation(int part, int order, Workspace& work) const {
   }
 }
 
+/// What add_deformation finds on a sphere.
+void NullField::take_as_sphere(int part, int order, Workspace& work) const {
+  if (order == 0) return;
+  std::ranges::fill(work.flux_moment[part], 0.0);
+  for (std::size_t i = 0; i < terms_; ++i) {
+    work.pressure_moment[part][i] =
+        order == 1 ? as_reals(std::span(work.varying))[2 * i + part] : 0;
+  }
+}
+
+/// The shape changes the effect of the real or the imaginary part by up to spread_ times itself.
+bool NullField::feels_shape(int part, std::span<const Complex> surface, double negligible) const {
+  if (negligible == 0) return true;
+  double power = 0;
+  for (std::size_t i = 0; i < surface.size(); ++i) {
+    power += square(weights_[i] * as_reals(surface)[2 * i + part]);
+  }
+  return spread_ * std::sqrt(power) > negligible;
+}
+
 void NullField::confine(std::span<Complex> values) const {
   orders_.confine(values.first(terms_));
   orders_.confine(values.last(terms_));
 }
 
 void NullField::apply(std::span<const Complex> surface, std::span<Complex> equations,
-                      std::span<Complex> scattered, Workspace& work) const {
+                      std::span<Complex> scattered, Workspace& work, double negligible) const {
   std::ranges::fill(equations, Complex());
   std::ranges::fill(scattered, Complex());
   split(surface.last(terms_), work.flux_moment);
@@ -195,9 +215,13 @@ void NullField::apply(std::span<const Complex> surface, std::span<Complex> equat
   for (std::size_t i = 0; i < terms_; ++i) scattered[i] = surface[0] * uniform_scattered_[i];
   work.varying.assign(surface.begin(), surface.end());
   work.varying[0] = 0;
-  work.sound.synthesize(*grid_, work.varying);
+  const std::array is_felt{feels_shape(0, surface, negligible),
+                           feels_shape(1, surface, negligible)};
+  work.sound.synthesize(*grid_, work.varying, is_felt);
   for (int order = 0; order <= order_ + 1; ++order) {
-    for (int part = 0; part < 2; ++part) add_deformation(part, order, work);
+    for (int part = 0; part < 2; ++part) {
+      is_felt[part] ? add_deformation(part, order, work) : take_as_sphere(part, order, work);
+    }
     add_moments(waves_, order, work, equations, scattered);
   }
 }

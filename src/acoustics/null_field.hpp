@@ -40,8 +40,9 @@ class NullField {
   void confine(std::span<Complex> values) const;
 
   /// A solution makes `equations` the incoming series followed by zeros.
+  /// The result may err by `negligible`, in weighted unknowns.
   void apply(std::span<const Complex> surface, std::span<Complex> equations,
-             std::span<Complex> scattered, Workspace& work) const;
+             std::span<Complex> scattered, Workspace& work, double negligible = 0) const;
 
   /// Replaces right-hand sides by the solution for the sphere of the mean radius.
   void solve_as_sphere(std::span<Complex> values) const;
@@ -87,6 +88,9 @@ class NullField {
   void add_moments(const Waves& waves, int order, const Workspace& work,
                    std::span<Complex> equations, std::span<Complex> scattered) const;
   void add_deformation(int part, int order, Workspace& work) const;
+  void take_as_sphere(int part, int order, Workspace& work) const;
+  [[nodiscard]] bool feels_shape(int part, std::span<const Complex> surface,
+                                 double negligible) const;
 
   int degree_;
   Orders orders_;

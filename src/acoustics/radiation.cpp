@@ -154,7 +154,8 @@ class RadiationSolver::Implementation {
       check_room();
       judge(converge());
       is_shared_ = false;
-      if (viscous_) doubt_model(bodies_, field_.medium(), field_.angular_frequency(), comm_, doubts_);
+      if (viscous_)
+        doubt_model(bodies_, field_.medium(), field_.angular_frequency(), comm_, doubts_);
     } catch (...) {
       forget();
       throw;
