@@ -214,7 +214,7 @@ class Benchmark:
     def report(self) -> None:
         results = [result for name in self.options.works for result in self.measure(WORKS[name])]
         usual = statistics.median(three for three, _ in self.floors)
-        least = min(map(min, self.floors))
+        least = min(floor for pair in self.floors for floor in pair)
         print(f"Time to an answer. The median floor is {1e3 * usual:.2f} ms. The least of either "
               f"kind is {1e3 * least:.2f} ms.\n")
         print("| Work | Steps | Flow solves a step | Step, ms | Floors | Least floors | "

@@ -35,19 +35,19 @@ void add_scatters(Traffic& traffic, double times, const Index3& blocks, double s
   traffic.bytes += times * (ghosted - own) * sizeof(double);
 }
 
-/// The force's ghosts are added and filled for its sharpening, and the velocity's are filled.
+/// The force's ghosts are added, and the nearest filled for its sharpening. The velocity's are filled.
 void add_ghosts(Traffic& traffic, const Index3& cells, const Index3& blocks) {
   constexpr int kFaces = 3 * 2;  // exchanges and sides
   constexpr int kWidth = Grid::kGhostWidth;
   for (int axis = 0; axis < 3; ++axis) {
     if (blocks[axis] == 1) continue;
-    double doubles = 3 * kWidth;
+    double doubles = 3 * 2 * (kWidth + 1 + kWidth);  // components, sides and layers
     for (int other = 0; other < 3; ++other) {
       if (other == axis) continue;
       doubles *= 1.0 * cells[other] / blocks[other] + (other < axis ? 2 * kWidth : 0);
     }
     traffic.messages += kFaces * (axis == 2 ? 3 : 1);  // planes leave each component unpacked
-    traffic.bytes += kFaces * doubles * sizeof(double);
+    traffic.bytes += doubles * sizeof(double);
   }
 }
 

@@ -141,7 +141,7 @@ class CommandLine {
 
     Command& f = add("rafts", "Time a step of a raft of ROW^2 droplets, and of 16 times as many");
     f.add_row(16);
-    f.add_steps(4);
+    f.add_steps(7);
     f.run = [&f](auto& world) { rafts(world, f.droplets, f.steps); };
   }
 

@@ -51,7 +51,7 @@ Solve count_solve(const Communicator& comm, SolverKind solver, const Cuts& cuts)
   const auto solve = [&] {
     flow.begin_response(StepWeights(1));
     if (comm.is_root()) flow.force()[0][flow.grid().index(0, 0, 0)] += 1;
-    flow.gather_force();
+    flow.gather_force_nearby();
     flow.solve();
   };
   const bool is_quick = solver == SolverKind::fft;

@@ -54,6 +54,23 @@ Simulation warmed_up(const Case& setup, const Communicator& comm) {
   return simulation;
 }
 
+/// An entry for each step.
+struct RaftCost {
+  std::vector<double> whole;  ///< processor time, s
+  std::vector<double> sound;
+  std::vector<double> solves;
+  double bytes = 0;
+
+  void add_step(Simulation& simulation, const Case& setup) {
+    const std::int64_t before = simulation.flow_solves();
+    StepCost cost;
+    cost.add_step(simulation, setup.time.end);
+    whole.push_back(cost.cpu);
+    sound.push_back(cost.cpu_in({Stage::acoustics}));
+    solves.push_back(static_cast<double>(simulation.flow_solves() - before));
+  }
+};
+
 void compare_ranks(const Communicator& world, const Case& setup, int steps) {
   Simulation shared = warmed_up(setup, world);
   Simulation copy = warmed_up(setup, Communicator());
@@ -199,20 +216,28 @@ void rafts(const Communicator& world, int row, int steps) {
                "Peak memory, kB"});
   on_ranks(world, 1, [&](const Communicator& comm) {
     const double before = peak_bytes();
+    const std::array setups{raft_on_grid(row), raft_on_grid(4 * row)};
+    std::array<RaftCost, 2> rafts;
+    const auto run_small = [&] {
+      Simulation small = warmed_up(setups[0], comm);
+      for (int i = 0; i < steps; ++i) rafts[0].add_step(small, setups[0]);
+    };
+    run_small();
+    rafts[0].bytes = peak_bytes() - before;
+    // They take turns, so that a busy host slows both alike.
+    Simulation large = warmed_up(setups[1], comm);
+    for (int i = 0; i < steps; ++i) {
+      rafts[1].add_step(large, setups[1]);
+      if (i == 0) rafts[1].bytes = peak_bytes() - before;
+      run_small();
+    }
     std::vector<std::array<double, 3>> costs;
-    for (const int side : {row, 4 * row}) {
-      const Case setup = raft_on_grid(side);
-      Simulation simulation = warmed_up(setup, comm);
-      const std::int64_t solves = simulation.flow_solves();
-      StepCost cost;
-      for (int i = 0; i < steps; ++i) cost.add_step(simulation, setup.time.end);
-      const double count = square(side);
+    for (const int n : {0, 1}) {
+      const auto count = static_cast<double>(setups[n].droplets.size());
       const auto& [whole, sound, bytes] = costs.emplace_back(
-          std::array{cost.cpu / steps / count, cost.cpu_in({Stage::acoustics}) / count,
-                     (peak_bytes() - before) / count});
-      table.add({std::to_string(side * side), fmt::format("{}", fmt::join(setup.domain.cells, "×")),
-                 figure(static_cast<double>(simulation.flow_solves() - solves) / steps),
-                 figure(1e6 * whole), figure(1e6 * sound), figure(bytes / 1e3)});
+          std::array{median(rafts[n].whole) / count, median(rafts[n].sound) / count, rafts[n].bytes / count});
+      table.add({std::to_string(setups[n].droplets.size()), fmt::format("{}", fmt::join(setups[n].domain.cells, "×")),
+                 figure(median(rafts[n].solves)), figure(1e6 * whole), figure(1e6 * sound), figure(bytes / 1e3)});
     }
     const auto ratio = [&](int i) { return figure(costs[1][i] / costs[0][i]); };
     table.add({"Ratio", "", "", ratio(0), ratio(1), ratio(2)});

@@ -12,6 +12,7 @@ import shlex
 import subprocess
 import sys
 from pathlib import Path
+from typing import Final
 
 from PIL import Image
 
@@ -19,6 +20,7 @@ IMAGES = Path(__file__).resolve().parent
 ROOT = IMAGES.parents[1]
 PROGRAM = str(ROOT / "build/bin/sonodrop")
 MAX_BYTES = 250_000
+MAX_COVERAGE: Final = 1  # Pillow's palette that keeps rare colours
 
 # Each example's pictures, as `sonodrop plot` names them.
 EXAMPLES = {
@@ -43,7 +45,7 @@ def publish(source: Path, name: str) -> None:
     picture = Image.open(source).convert("RGB")
     target = IMAGES / f"{name}.png"
     for colours in (256, 128, 64, 32):
-        picture.quantize(colours, method=Image.Quantize.MAXCOVERAGE, kmeans=3).save(
+        picture.quantize(colours, method=MAX_COVERAGE, kmeans=3).save(
             target, optimize=True)
         if target.stat().st_size < MAX_BYTES:
             return

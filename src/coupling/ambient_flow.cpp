@@ -108,7 +108,7 @@ VectorField& AmbientFlow::begin_solve(bool with_past) {
 
 const VectorField& AmbientFlow::solve() {
   if (setup_.sharpening != 0 || open_) {
-    flow_.gather_force();
+    flow_.gather_force_nearby();
     const VectorField* past = with_past_ && setup_.keeps_past ? &past_ : nullptr;
     sharpen(grid(), setup_.sharpening, past != nullptr ? grid().owned() : support_, past, planes_,
             flow_.force());

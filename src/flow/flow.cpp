@@ -93,6 +93,12 @@ void Flow::gather_force() {
   grid_.fill_ghosts(work_);
 }
 
+void Flow::gather_force_nearby() {
+  if (setup_.solver != SolverKind::fft) return gather_force();  // through the DMDA
+  if (!std::exchange(is_gathered_, true)) grid_.add_ghosts(work_);
+  grid_.fill_nearest_ghosts(work_);
+}
+
 void Flow::solve() {
   leave_phase(Phase::step);
   iterations_ = solver_->solve_stokes(work_, is_gathered_ ? Ghosts::ignore : Ghosts::add, mass_,

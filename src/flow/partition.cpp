@@ -20,20 +20,19 @@ struct Layers {
 };
 
 /// Layers span the ghosts of the earlier axes, which carries edges and corners along.
-Layers layers_of(const IndexBox& owned, const IndexBox& ghosted, int axis) {
+Layers layers_of(const IndexBox& owned, const IndexBox& ghosted, int axis, int width) {
   IndexBox across = owned;
   for (int earlier = 0; earlier < axis; ++earlier) {
     across.begin[earlier] = ghosted.begin[earlier];
     across.end[earlier] = ghosted.end[earlier];
   }
-  const int width = owned.begin[axis] - ghosted.begin[axis];
   const auto from = [&](int begin) {
     IndexBox layer = across;
     layer.begin[axis] = begin;
     layer.end[axis] = begin + width;
     return layer;
   };
-  return {{from(ghosted.begin[axis]), from(owned.end[axis])},
+  return {{from(owned.begin[axis] - width), from(owned.end[axis])},
           {from(owned.begin[axis]), from(owned.end[axis] - width)}};
 }
 
@@ -111,9 +110,17 @@ void Partition::add_ghosts(std::span<Field> fields) const {
   for (const int axis : {2, 1, 0}) exchange(fields, axis, Exchange::add);
 }
 
+void Partition::fill_nearest_ghosts(std::span<Field> fields) const {
+  for (const int axis : {0, 1, 2}) exchange_layers(fields, axis, Exchange::fill, 1);
+}
+
 void Partition::exchange(std::span<Field> fields, int axis, Exchange kind) const {
+  exchange_layers(fields, axis, kind, owned_.begin[axis] - ghosted_.begin[axis]);
+}
+
+void Partition::exchange_layers(std::span<Field> fields, int axis, Exchange kind, int width) const {
   if (cells_[axis] == 1) return;
-  const Layers layers = layers_of(owned_, ghosted_, axis);
+  const Layers layers = layers_of(owned_, ghosted_, axis, width);
   const bool filling = kind == Exchange::fill;
   const std::array<IndexBox, 2>& sources = filling ? layers.edges : layers.ghosts;
   const std::array<IndexBox, 2>& targets = filling ? layers.ghosts : layers.edges;
@@ -137,7 +144,7 @@ void Partition::exchange(std::span<Field> fields, int axis, Exchange kind) const
     return;
   }
 
-  if (axis == 2) return exchange_planes(fields, kind);
+  if (axis == 2) return exchange_planes(fields, kind, width);
 
   const std::size_t length =
       sources[0].count() * std::ranges::count_if(fields, [](const Field& f) { return !f.empty(); });
@@ -172,8 +179,8 @@ void Partition::exchange(std::span<Field> fields, int axis, Exchange kind) const
 }
 
 // Whole planes are contiguous, so they leave from the fields themselves, and ghosts arrive there.
-void Partition::exchange_planes(std::span<Field> fields, Exchange kind) const {
-  const Layers layers = layers_of(owned_, ghosted_, 2);
+void Partition::exchange_planes(std::span<Field> fields, Exchange kind, int width) const {
+  const Layers layers = layers_of(owned_, ghosted_, 2, width);
   const bool filling = kind == Exchange::fill;
   const auto length = static_cast<int>(layers.edges[0].count());
   const auto start = [this](Field& field, const IndexBox& layer) {

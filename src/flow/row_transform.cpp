@@ -4,6 +4,7 @@
 #include <array>
 
 #include "core/lanes.hpp"
+#include "rows.hpp"
 
 namespace sonodrop {
 namespace {
@@ -80,6 +81,11 @@ void RowTransform::for_each_pair(const Cells& cells, std::span<double> modes, co
   const std::ptrdiff_t length = std::ssize(zeros_);
   const std::ptrdiff_t rows = std::ssize(modes) / length;
   for (std::ptrdiff_t n = 0; n + 1 < rows; n += 2) {
+    // The next pair comes from memory while this one is transformed.
+    for (std::ptrdiff_t next = n + 2; next < std::min(n + 4, rows); ++next) {
+      prefetch(cells.row(next), points_);
+      prefetch(&modes[next * length], length);
+    }
     visit(Pair{cells.row(n), cells.row(n + 1)}, Pair{&modes[n * length], &modes[(n + 1) * length]});
   }
   if (rows % 2 == 0) return;

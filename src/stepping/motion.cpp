@@ -16,7 +16,7 @@ auto as_vector(std::span<const double> series) {
 }
 
 /// The shape's coefficients, carried on by that share of their last change.
-Vector carried_on(const DropletState& now, double share) {
+auto carried_on(const DropletState& now, double share) {
   const auto present = as_vector(now.shape.coefficients());
   return present + share * (present - as_vector(now.earlier_shape));
 }
@@ -41,7 +41,7 @@ void update_scales(DropletState& next) {
   DropletScales& scales = next.scales;
   scales.travel += norm(next.centre[0] - next.centre[1]);
   const Vec3 centre_swing = next.centre[0] - scales.mean_centre;
-  const Vector shape_swing = as_vector(next.shape.coefficients()) - as_vector(scales.mean_shape);
+  const auto shape_swing = as_vector(next.shape.coefficients()) - as_vector(scales.mean_shape);
   scales.centre_swing = std::max(kFading * scales.centre_swing, norm(centre_swing));
   scales.shape_swing =
       std::max(kFading * scales.shape_swing, size_of(next.shape.dimension(), shape_swing));
@@ -63,7 +63,7 @@ double shape_weight(const Case& setup, const Droplet& droplet, double deformatio
 
 /// How far a shape is about to move. Its `miss` of the extrapolation is its acceleration times
 /// dt^2.
-double coming_swing(const Case& setup, const Droplet& droplet, const Vector& miss, double dt) {
+double coming_swing(const Case& setup, const Droplet& droplet, const auto& miss, double dt) {
   const double time = starting_time(model_of(setup, droplet), droplet.surface_tension);
   return std::min(amplitude_of(setup.domain.dimension, miss, 2) * square(time / dt),
                   droplet.radius);
@@ -143,10 +143,10 @@ void advance(DropletState& next, const DropletState& now, const StepWeights& wei
   const int dimension = now.shape.dimension();
   next.velocity = {translation_of(dimension, motion.normal), now.velocity[0]};
   next.centre[0] = blend(weights.history, now.centre) + weights.tau * next.velocity[0];
-  const Vector series =
+  const auto series =
       carried_on(now, -weights.history[1]) + weights.tau * motion.normal.row(kNormal).transpose();
   const int first = harmonic_count(dimension, 1);
-  std::copy(series.begin() + first, series.end(), next.shape.coefficients().begin() + first);
+  Vector::Map(next.shape.coefficients().data(), series.size()).tail(series.size() - first) = series.tail(series.size() - first);
   next.surface_quadrupole = motion.quadrupole;
   next.stirring_speed = motion.stirring_speed;
 }
@@ -199,7 +199,7 @@ double step_error(const Case& setup, const StepWeights& weights, bool follows_sw
     const double radius = setup.droplets[i].radius;
     const DropletScales& scales = next[i].scales;
     const double deformation = std::max(scales.deformation, next[i].shape.deformation_bound());
-    const Vector miss =
+    const auto miss =
         as_vector(next[i].shape.coefficients()) - carried_on(now[i], -weights.extrapolation[1]);
     const double shape_scale = std::max({scale_of(deformation, scales.shape_swing, least_share),
                                          coming_swing(setup, setup.droplets[i], miss, weights.dt),

@@ -73,6 +73,8 @@ class Flow {
   /// Adds the ghosts of `force()` to their cells, and then fills them, for a stencil to read.
   /// The solve that follows ignores the ghosts, which spares it an exchange.
   void gather_force();
+  /// The same for a stencil that reaches only the next cell, with less to send.
+  void gather_force_nearby();
 
   /// Turns `force()` into `trial_velocity()`, in place. Throws RunError if that fails.
   void solve();

@@ -87,8 +87,12 @@ class Partition {
   enum class Exchange { fill, add };
   void exchange(std::span<Field> fields, int axis, Exchange kind) const;
 
+  /// Collective. As `fill_ghosts`, but only those next to the block's own cells.
+  void fill_nearest_ghosts(std::span<Field> fields) const;
+
  private:
-  void exchange_planes(std::span<Field> fields, Exchange kind) const;
+  void exchange_layers(std::span<Field> fields, int axis, Exchange kind, int width) const;
+  void exchange_planes(std::span<Field> fields, Exchange kind, int width) const;
 
   Communicator comm_;
   Cuts cuts_;

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import Final
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -16,7 +17,8 @@ from .style import NOTE_LINE_HEIGHT, new_figure, with_unit
 
 MAX_FRAMES = 120
 FRAME_MILLISECONDS = 120
-MAX_COVERAGE = 1  # Pillow's palette that keeps rare colours, such as the ends of a colour bar
+# Pillow's palette that keeps rare colours, such as the ends of a colour bar.
+MAX_COVERAGE: Final = 1
 
 
 def write_animation(run: Results, droplet: int | None, path: Path) -> None:
