@@ -35,36 +35,40 @@ void add_scatters(Traffic& traffic, double times, const Index3& blocks, double s
   traffic.bytes += times * (ghosted - own) * sizeof(double);
 }
 
-/// The force's ghosts are added, and the nearest filled for its sharpening. The velocity's are filled.
-void add_ghosts(Traffic& traffic, const Index3& cells, const Index3& blocks) {
-  constexpr int kFaces = 3 * 2;  // exchanges and sides
-  constexpr int kWidth = Grid::kGhostWidth;
+/// One exchange of some fields' ghosts.
+void add_ghosts(Traffic& traffic, const Partition::Cuts& cuts, int fields, int width) {
+  const Index3 cells = cells_of(cuts);
+  const Index3 blocks = blocks_of(cuts);
   for (int axis = 0; axis < 3; ++axis) {
     if (blocks[axis] == 1) continue;
-    double doubles = 3 * 2 * (kWidth + 1 + kWidth);  // components, sides and layers
+    double doubles = 2.0 * fields * width;
     for (int other = 0; other < 3; ++other) {
       if (other == axis) continue;
-      doubles *= 1.0 * cells[other] / blocks[other] + (other < axis ? 2 * kWidth : 0);
+      doubles *= 1.0 * cells[other] / blocks[other] + (other < axis ? 2 * Grid::kGhostWidth : 0);
     }
-    traffic.messages += kFaces * (axis == 2 ? 3 : 1);  // planes leave each component unpacked
+    traffic.messages += 2 * (axis == 2 ? fields : 1);  // planes leave each field unpacked
     traffic.bytes += doubles * sizeof(double);
   }
 }
 
-/// Three components go from blocks to rows to lines, and back.
+/// Three components go from blocks to rows to lines, and back. Whole rows send only the means of
+/// one.
 void add_transposes(Traffic& traffic, const Partition::Cuts& cuts) {
   const Layer layer(cuts, 0);
   const double planes = 1.0 * cuts[2].back() / blocks_of(cuts)[2];
-  const double times = 6.0 / layer.ranks();
+  const auto add = [&](int fields, const IndexBox& part) {
+    if (part.count() == 0) return;
+    const double times = 2.0 * fields / layer.ranks();
+    traffic.messages += times;
+    traffic.bytes += times * part.size(0) * part.size(1) * planes * sizeof(double);
+  };
   for (int from = 0; from < layer.ranks(); ++from) {
+    const IndexBox modes = layer.rows(from, layer.spectrum_length());
     for (int to = 0; to < layer.ranks(); ++to) {
-      for (const IndexBox& part :
-           {overlap(layer.block(from), layer.rows(to, cuts[0].back())),
-            overlap(layer.rows(from, layer.spectrum_length()), layer.lines(to))}) {
-        if (from == to || part.count() == 0) continue;
-        traffic.messages += times;
-        traffic.bytes += times * part.size(0) * part.size(1) * planes * sizeof(double);
-      }
+      if (from == to) continue;
+      add(3, overlap(layer.block(from), layer.rows(to, cuts[0].back())));
+      add(layer.has_whole_rows() ? 2 : 3, overlap(modes, layer.lines(to)));
+      if (layer.has_whole_rows()) add(1, overlap(modes, layer.mean_line(to)));
     }
   }
 }
@@ -160,8 +164,16 @@ Traffic flow_traffic(SolverKind solver, const Partition::Cuts& cuts, double iter
     add_multigrid(traffic, blocks_of(cuts), cuts[0].back(), iterations);
     return traffic;
   }
-  add_ghosts(traffic, cells_of(cuts), blocks_of(cuts));
-  if (!are_slabs(blocks_of(cuts))) add_transposes(traffic, cuts);
+  add_ghosts(traffic, cuts, 3, Grid::kGhostWidth);  // the force's are added,
+  add_ghosts(traffic, cuts, 3, 1);                  // and filled for its sharpening
+  const bool has_pencils = !are_slabs(blocks_of(cuts));
+  if (has_pencils) add_transposes(traffic, cuts);
+  if (has_pencils && blocks_of(cuts)[0] == 1) {  // see row_sums.hpp
+    add_ghosts(traffic, cuts, 1, 1);
+    for (const int fields : {2, 1}) add_ghosts(traffic, cuts, fields, Grid::kGhostWidth);
+  } else {
+    add_ghosts(traffic, cuts, 3, Grid::kGhostWidth);  // the velocity's
+  }
   add_column_ends(traffic, cuts);
   traffic.collectives += 1;  // the planes' means
   traffic.collective_bytes += 2.0 * cuts[column_axis(blocks_of(cuts))].back() * sizeof(double);

@@ -22,16 +22,20 @@ using Cuts = Partition::Cuts;
 constexpr int kFirstSteps = 2;  // which set up tables, and are left out
 constexpr int kSteps = 10;
 
-/// Of the mean rank, for one of `times` that `work` is called.
+/// Of the mean rank, for one of `times` that `work` is called. The time is that of the least
+/// disturbed call, since the model takes differences of such times.
 Traffic mean_traffic(const Communicator& comm, int times, const std::function<void()>& work) {
-  Traffic traffic = traffic_of([&] {
-    for (int i = 0; i < times; ++i) work();
-  });
-  for (double* value : {&traffic.messages, &traffic.bytes, &traffic.collectives,
-                        &traffic.collective_bytes, &traffic.work}) {
-    *value = comm.sum(*value) / comm.size() / times;
+  Traffic mean;
+  mean.work = INFINITY;
+  for (int i = 0; i < times; ++i) {
+    const Traffic call = traffic_of(work);
+    for (const auto count :
+         {&Traffic::messages, &Traffic::bytes, &Traffic::collectives, &Traffic::collective_bytes}) {
+      mean.*count += comm.sum(call.*count) / comm.size() / times;
+    }
+    mean.work = std::min(mean.work, comm.sum(call.work) / comm.size());
   }
-  return traffic;
+  return mean;
 }
 
 std::vector<std::string> beside_formula(const Traffic& counted, const Traffic& formula,
@@ -180,7 +184,8 @@ void count_steps(const Communicator& world, const Case& crowd, Rates& rates) {
 /// On one rank, at the model's resolution.
 void time_lattice(int row, Rates& rates) {
   Run run(droplet_lattice({row, row, row}), Communicator());
-  const StepCost cost = run.timed_steps();
+  StepCost cost = run.timed_steps();
+  cost.cpu *= cost.fastest * cost.steps / cost.wall;  // as if no step had been disturbed
   const double flow = cost.cpu_in({Stage::advect, Stage::solve});
   const double markers = cost.cpu_in({Stage::spread, Stage::interpolate});
   rates.solves = run.solves_per_step();

@@ -234,10 +234,12 @@ void rafts(const Communicator& world, int row, int steps) {
     std::vector<std::array<double, 3>> costs;
     for (const int n : {0, 1}) {
       const auto count = static_cast<double>(setups[n].droplets.size());
-      const auto& [whole, sound, bytes] = costs.emplace_back(
-          std::array{median(rafts[n].whole) / count, median(rafts[n].sound) / count, rafts[n].bytes / count});
-      table.add({std::to_string(setups[n].droplets.size()), fmt::format("{}", fmt::join(setups[n].domain.cells, "×")),
-                 figure(median(rafts[n].solves)), figure(1e6 * whole), figure(1e6 * sound), figure(bytes / 1e3)});
+      const auto& [whole, sound, bytes] = costs.emplace_back(std::array{
+          median(rafts[n].whole) / count, median(rafts[n].sound) / count, rafts[n].bytes / count});
+      table.add({std::to_string(setups[n].droplets.size()),
+                 fmt::format("{}", fmt::join(setups[n].domain.cells, "×")),
+                 figure(median(rafts[n].solves)), figure(1e6 * whole), figure(1e6 * sound),
+                 figure(bytes / 1e3)});
     }
     const auto ratio = [&](int i) { return figure(costs[1][i] / costs[0][i]); };
     table.add({"Ratio", "", "", ratio(0), ratio(1), ratio(2)});

@@ -22,6 +22,7 @@ sonodrop_layer(flow
 target_compile_definitions(sonodrop_flow PRIVATE SONODROP_WITH_FFTW=$<BOOL:${SONODROP_WITH_FFTW}>)
 if(SONODROP_WITH_FFTW)
   target_sources(sonodrop_flow PRIVATE column_solver.cpp fft_solver.cpp pencil_spectra.cpp
-                 plane_transform.cpp row_transform.cpp sheet_spectra.cpp slab_spectra.cpp transposition.cpp)
+                 plane_transform.cpp row_sums.cpp row_transform.cpp sheet_spectra.cpp
+                 slab_spectra.cpp transposition.cpp)
   target_link_libraries(sonodrop_flow PRIVATE FFTW::fftw3)
 endif()

@@ -30,7 +30,7 @@ constexpr double kMostCells = 1.3;  // likewise; the check of memory counts on n
 
 /// How much dearer better balanced blocks may seem and still be taken. Waiting is certain, while
 /// the cost of messages is that of a slow network.
-constexpr double kLeeway = 1.3;
+constexpr double kLeeway = 1.5;
 
 double area_of(const MarkedSphere& sphere) { return 4 * std::numbers::pi * square(sphere.radius); }
 
@@ -98,8 +98,8 @@ double doubles_sent(const Index3& cells, const Index3& blocks) {
   const int along = column_axis(blocks);
   const double layer = blocks[0] * blocks[3 - along];
   const double own = 1.0 * cells[0] * cells[1] * cells[2] / layer / blocks[along];
-  // Three components go there and back: first to rows, and then to lines.
-  double doubles = 6 * own * (2 - 1.0 / blocks[0] - 1 / layer);
+  // Three components go there and back: first to rows, and then to lines. Whole rows spare one.
+  double doubles = (blocks[0] == 1 ? 4 : 6) * own * (2 - 1.0 / blocks[0] - 1 / layer);
   for (int axis = 0; axis < 3; ++axis) {
     if (blocks[axis] > 1) doubles += kGhostFaces * kThinnest * own * blocks[axis] / cells[axis];
   }

@@ -81,6 +81,12 @@ IndexBox Layer::rows(int rank, int length) const {
   return box;
 }
 
+IndexBox Layer::mean_line(int rank) const {
+  IndexBox box = lines(rank);
+  box.end[0] = box.begin[0] == 0 ? std::min(box.end[0], 2) : box.begin[0];
+  return box;
+}
+
 IndexBox Layer::lines(int rank) const {
   IndexBox box = share(rank, 0, spectrum_length() / 2);
   box.begin[0] *= 2;

@@ -41,7 +41,8 @@ class Layer {
 
   [[nodiscard]] IndexBox block(int rank) const;
   [[nodiscard]] IndexBox rows(int rank, int length) const;  ///< whole along x
-  [[nodiscard]] IndexBox lines(int rank) const;             ///< modes along x, whole along y
+  [[nodiscard]] IndexBox mean_line(int rank) const;  ///< the part of its lines that is mode 0
+  [[nodiscard]] IndexBox lines(int rank) const;      ///< modes along x, whole along y
 
  private:
   /// Everything in the layer, with that rank's even share of `count` along one axis.

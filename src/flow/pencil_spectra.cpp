@@ -1,6 +1,9 @@
 #include "pencil_spectra.hpp"
 
+#include <algorithm>
 #include <utility>
+
+#include "row_sums.hpp"
 
 namespace sonodrop {
 
@@ -16,6 +19,8 @@ PencilSpectra::PencilSpectra(const Grid& grid)
       rows_(layer_.rows(grid.comm().rank(), layer_.spectrum_length()).count()),
       to_lines_(grid.comm(), layer_.first_rank(), layer_.ranks(), in_rows(layer_.spectrum_length()),
                 {[this](int rank) { return layer_.lines(rank); }, 2L * waves_, pitch_}),
+      to_mean_line_(grid.comm(), layer_.first_rank(), layer_.ranks(), in_rows(2),
+                    {[this](int rank) { return layer_.mean_line(rank); }, 2L * waves_, pitch_}),
       along_x_(grid.cells()[0]),
       forward_y_(along_y(FFTW_FORWARD)),
       backward_y_(along_y(FFTW_BACKWARD)) {
@@ -73,7 +78,8 @@ RowTransform::Cells PencilSpectra::whole_rows(Field& field) {
 std::array<Columns, 3> PencilSpectra::forward(std::span<Field> fields, Ghosts ghosts) {
   if (ghosts == Ghosts::add) grid_.add_ghosts(fields);
   std::array<Columns, 3> result;
-  for (std::size_t f = 0; f < fields.size(); ++f) {
+  if (sums_rows(fields)) result[0] = forward_means(fields);
+  for (std::size_t f = sums_rows(fields) ? 1 : 0; f < fields.size(); ++f) {
     if (fields[f].empty()) continue;
     if (to_rows_) to_rows_->forward(cells(fields[f]), rows_.data());
     along_x_.forward(whole_rows(fields[f]), rows_);
@@ -85,7 +91,8 @@ std::array<Columns, 3> PencilSpectra::forward(std::span<Field> fields, Ghosts gh
 }
 
 void PencilSpectra::backward(std::span<Field> fields) {
-  for (std::size_t f = 0; f < fields.size(); ++f) {
+  const std::size_t first = sums_rows(fields) ? 1 : 0;
+  for (std::size_t f = first; f < fields.size(); ++f) {
     if (fields[f].empty()) continue;
     const Columns modes = spectra(fields[f], f);
     for (int k = modes.rows; k-- > 0;) backward_y_(modes.row(k), modes.row(k + 1));
@@ -93,7 +100,36 @@ void PencilSpectra::backward(std::span<Field> fields) {
     along_x_.backward(rows_, whole_rows(fields[f]));
     if (to_rows_) to_rows_->backward(rows_.data(), cells(fields[f]));
   }
-  grid_.fill_ghosts(fields);
+  grid_.fill_ghosts(fields.subspan(first));
+  if (first > 0) backward_means(fields);
+}
+
+bool PencilSpectra::sums_rows(std::span<const Field> fields) const {
+  return fields.size() == 3 && layer_.has_whole_rows();
+}
+
+Columns PencilSpectra::forward_means(std::span<Field> force) {
+  const std::size_t length = layer_.spectrum_length();
+  level_rows(grid_, force, {rows_.data(), layer_.spectrum_length()});
+  for (std::size_t row = 0; row < rows_.size(); row += length) {
+    rows_[row] *= RowTransform::kGain * grid_.cells()[0];
+    rows_[row + 1] = 0;
+  }
+  const Columns modes = spectra(force[0], 0);
+  std::fill(modes.row(0), modes.row(modes.rows + 1), 0.0);
+  to_mean_line_.forward(rows_.data(), modes.row(1));
+  for (int k = 0; first_wave_ == 0 && k < modes.rows; ++k)
+    forward_y_(modes.row(k + 1), modes.row(k));
+  return modes;
+}
+
+void PencilSpectra::backward_means(std::span<Field> velocity) {
+  const Columns modes = spectra(velocity[0], 0);
+  for (int k = modes.rows; first_wave_ == 0 && k-- > 0;)
+    backward_y_(modes.row(k), modes.row(k + 1));
+  to_mean_line_.backward(modes.row(1), rows_.data());
+  integrate_rows(grid_, {rows_.data(), layer_.spectrum_length()}, velocity);
+  grid_.fill_ghosts(velocity[0]);
 }
 
 }  // namespace sonodrop

@@ -13,7 +13,8 @@ namespace sonodrop {
 
 /// For blocks that cut the planes. The ranks of a layer trade their blocks for whole rows along x
 /// and transform those. Then they trade the rows for whole lines along y, and transform again.
-/// A spectrum replaces its field wherever it fits.
+/// A spectrum replaces its field wherever it fits. Of a vector in whole rows, the x component goes
+/// as in row_sums.hpp, so it must be a force on the way there and a velocity on the way back.
 class PencilSpectra final : public Spectra {
  public:
   explicit PencilSpectra(const Grid& grid);
@@ -30,6 +31,9 @@ class PencilSpectra final : public Spectra {
   [[nodiscard]] double* cells(Field& field) const;
   [[nodiscard]] RowTransform::Cells whole_rows(Field& field);
   [[nodiscard]] FftPlan along_y(int sign) const;
+  [[nodiscard]] bool sums_rows(std::span<const Field> fields) const;
+  Columns forward_means(std::span<Field> force);
+  void backward_means(std::span<Field> velocity);
 
   const Grid& grid_;
   Layer layer_;
@@ -42,6 +46,7 @@ class PencilSpectra final : public Spectra {
   std::array<AlignedDoubles, 3> spill_;   ///< for spectra larger than their fields
   std::optional<Transposition> to_rows_;  ///< if x is cut
   Transposition to_lines_;
+  Transposition to_mean_line_;
   RowTransform along_x_;
   FftPlan forward_y_;
   FftPlan backward_y_;

@@ -146,7 +146,8 @@ void advance(DropletState& next, const DropletState& now, const StepWeights& wei
   const auto series =
       carried_on(now, -weights.history[1]) + weights.tau * motion.normal.row(kNormal).transpose();
   const int first = harmonic_count(dimension, 1);
-  Vector::Map(next.shape.coefficients().data(), series.size()).tail(series.size() - first) = series.tail(series.size() - first);
+  Vector::Map(next.shape.coefficients().data(), series.size()).tail(series.size() - first) =
+      series.tail(series.size() - first);
   next.surface_quadrupole = motion.quadrupole;
   next.stirring_speed = motion.stirring_speed;
 }

@@ -65,6 +65,25 @@ TEST(Grid, GhostsHoldWhatTheDmdaPutsThere) {
   }
 }
 
+TEST(Grid, TheNearestGhostsCanBeFilledAlone) {
+  for (const Grid& grid : awkward_grids()) {
+    Field field(grid);
+    for_each_cell(grid, grid.owned(),
+                  [&](const Index3& cell, std::ptrdiff_t at) { field[at] = noise(grid, cell, 1); });
+    grid.fill_nearest_ghosts({&field, 1});
+    IndexBox near = grid.owned();
+    for (const int axis : grid.axes()) {
+      --near.begin[axis];
+      ++near.end[axis];
+    }
+    const Field expected = noise_field(grid, 1);
+    int wrong = 0;
+    for_each_cell(grid, near,
+                  [&](const Index3&, auto at) { wrong += field[at] != expected[at] ? 1 : 0; });
+    EXPECT_EQ(wrong, 0);
+  }
+}
+
 TEST(Grid, AddingGhostsIsTheAdjointOfFillingThem) {
   for (const Grid& grid : awkward_grids()) {
     // Whole numbers make both sums exact.
