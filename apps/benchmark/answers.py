@@ -194,8 +194,8 @@ class Benchmark:
         self.floors.append(floor_seconds(self.options.program))
         return Run(summary, history, statistics.mean(three for three, _ in self.floors[-2:]))
 
-    def measure(self, work: Work) -> Iterator[tuple[str, Run, str]]:
-        """For each program, its label, its median run and the accuracy."""
+    def measure(self, work: Work) -> Iterator[tuple[str, Run, float, str]]:
+        """For each program, its label, its median run, its least time and the accuracy."""
         rivals = [(work.label, self.options.program, work.settings)]
         if work.baseline and self.options.baseline:
             rivals.append(("The same, by the baseline", self.options.baseline, ()))
@@ -209,7 +209,7 @@ class Benchmark:
             if work.convergence:
                 finer = self.run(program, work, SHORT_STEPS)
                 accuracy += "; against short steps, " + work.convergence(run, finer)
-            yield label, run, accuracy
+            yield label, run, min(own.seconds for own in runs), accuracy
 
     def report(self) -> None:
         results = [result for name in self.options.works for result in self.measure(WORKS[name])]
@@ -217,15 +217,15 @@ class Benchmark:
         least = min(floor for pair in self.floors for floor in pair)
         print(f"Time to an answer. The median floor is {1e3 * usual:.2f} ms. The least of either "
               f"kind is {1e3 * least:.2f} ms.\n")
-        print("| Work | Steps | Flow solves a step | Step, ms | Floors | Least floors | "
+        print("| Work | Steps | Flow solves a step | Step, ms | Floors | Quietest | "
               "Whole run, s | Error |")
         print("|---" * 8 + "|")
-        for label, run, accuracy in results:
+        for label, run, fastest, accuracy in results:
             summary = run.summary
             solves = summary.get("flow_solves_per_step")
             cells = [label, summary["steps"], "-" if solves is None else f"{solves:.2f}",
                      f"{1e3 * summary['seconds_per_step']:.2f}", f"{run.floors():.0f}",
-                     f"{run.seconds / least:.0f}", f"{summary['wall_seconds']:.2f}", accuracy]
+                     f"{fastest / least:.0f}", f"{summary['wall_seconds']:.2f}", accuracy]
             print("|", " | ".join(map(str, cells)), "|")
         print()
 
