@@ -33,7 +33,7 @@ void DegreeControl::begin(const Demand& demand) {
   last_ = {};
 }
 
-bool DegreeControl::review(const ErrorSigns& signs, const Demand& demand) {
+void DegreeControl::review(const ErrorSigns& signs, const Demand& demand) {
   // The terms that were left out add up to more than the last ones if they fall slowly.
   const double fall = std::clamp(signs.tails[0] / std::max(signs.tails[2], 1e-300), 0.04, 0.9);
   const double remainder = std::max(1.0, fall / std::sqrt(1 - square(fall)));
@@ -46,24 +46,23 @@ bool DegreeControl::review(const ErrorSigns& signs, const Demand& demand) {
   if (error_ <= tolerance_) {
     if (error_ > 0.7 * tolerance_) trend_ = 1;
     if (std::max(remainder * signs.tails[1], 2 * hidden) < 0.2 * tolerance_) trend_ = -1;
-    return false;
+    return;
   }
 
   // Ill-conditioning, or a diverging series between two droplets, can make a higher degree worse.
   if (degree_ > last_.degree && error_ > 4 * last_.error) {
     ceiling_ = last_;
     degree_ = last_.degree;
-    return true;
+    return;
   }
   const bool is_first_attempt = last_.error == kInfinity;
   if (is_first_attempt && error_ > 2 * ceiling_.error) ceiling_ = {};  // the problem has changed
   const int highest = std::min(demand.limit(), ceiling_.degree);
-  if (degree_ >= highest) return false;
+  if (degree_ >= highest) return;
 
   const int wanted = static_cast<int>(2 * std::log(0.6 * tolerance_ / error_) / std::log(fall)) + 1;
   last_ = {degree_, error_};
   degree_ = std::min(degree_ + std::clamp(wanted, 2, std::max(4, degree_ / 2)), highest);
-  return true;
 }
 
 }  // namespace sonodrop

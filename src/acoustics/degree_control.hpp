@@ -33,8 +33,8 @@ class DegreeControl {
   /// rises to meet the demand.
   void begin(const Demand& demand);
 
-  /// Judges a solution. Returns whether the degree has changed, so that it must be found again.
-  bool review(const ErrorSigns& signs, const Demand& demand);
+  /// Judges a solve. It changes the degree only if that solve must be repeated.
+  void review(const ErrorSigns& signs, const Demand& demand);
 
  private:
   static constexpr double kInfinity = std::numeric_limits<double>::infinity();
