@@ -43,6 +43,6 @@ function(sonodrop_test name)
   endif()
 endfunction()
 
-foreach(folder core math surface acoustics flow coupling theory simulation io cli)
+foreach(folder core math surface acoustics flow coupling case theory simulation run cli)
   add_subdirectory(${folder})
 endforeach()

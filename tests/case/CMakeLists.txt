@@ -1,6 +1,3 @@
-sonodrop_test(run_parts SOURCES run_parts_test.cpp ${PROJECT_SOURCE_DIR}/apps/pace.cpp
-              LIBRARIES sonodrop::io sonodrop::storage RANKS 1 3)
-target_include_directories(test_run_parts PRIVATE ${PROJECT_SOURCE_DIR}/apps)
 sonodrop_test(case_file LIBRARIES sonodrop::case
               SOURCES case_array_test.cpp case_drive_test.cpp case_file_test.cpp
                       case_models_test.cpp case_quantity_test.cpp case_words_test.cpp)
