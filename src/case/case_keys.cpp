@@ -166,7 +166,9 @@ Keys time_keys(TimeOptions& time) {
 }
 
 Keys output_keys(OutputOptions& output) {
-  return {{"fields_every", &output.fields_every, never, &kTime},
+  return {{"fields", &output.fields},
+          {"fields_every", &output.fields_every, never, &kTime},
+          {"history_every", &output.history_every, never, &kTime},
           {"checkpoint_steps", &output.checkpoint_steps},
           {"checkpoint_wall", &output.checkpoint_wall, never, &kTime},
           {"checkpoint_keep", &output.checkpoint_keep}};

@@ -27,6 +27,7 @@ constexpr double kMaxCellsFromOrigin = 1e6;
 constexpr double kMaxOuterSize = 30;  // kR, as far as the acoustic solver goes
 constexpr double kMaxInnerSize = 300;
 constexpr double kMaxSnapshots = 1e6;
+constexpr double kMaxRows = 1e9;  // 250 GB for one droplet, so surely a slip of the unit
 constexpr double kUnlimited = std::numeric_limits<double>::infinity();
 
 std::string droplet_key(std::size_t index) { return fmt::format("droplet.{}", index); }
@@ -239,6 +240,19 @@ void require_at_least(const std::string& key, std::optional<std::int64_t> value,
   }
 }
 
+void validate_interval(const std::string& key, std::optional<double> interval,
+                       const TimeOptions& time, std::string_view outputs, double most) {
+  if (!interval) return;
+  require_positive(key, *interval, "s");
+  // A step ends at every multiple, so a step limit caps their number too.
+  const double count =
+      std::min(time.end / *interval, time.max_steps ? double(*time.max_steps) : kUnlimited);
+  if (count > most) {
+    throw InputError(
+        key, fmt::format("this makes {:.3g} {}, and the limit is {:.0f}", count, outputs, most));
+  }
+}
+
 void validate_schedule(const TimeOptions& time, const OutputOptions& output) {
   require_positive("time.end", time.end, "s");
   if (time.step) require_positive("time.step", *time.step, "s");
@@ -247,16 +261,9 @@ void validate_schedule(const TimeOptions& time, const OutputOptions& output) {
   require_at_least("output.checkpoint_steps", output.checkpoint_steps, 1);
   require_positive("output.checkpoint_wall", output.checkpoint_wall, "s");
   require_at_least("output.checkpoint_keep", output.checkpoint_keep, 2);
-  if (!output.fields_every) return;
-  require_positive("output.fields_every", *output.fields_every, "s");
-  // A step ends at every snapshot, so a step limit caps their number too.
-  const double snapshots = std::min(time.end / *output.fields_every,
-                                    time.max_steps ? double(*time.max_steps) : kUnlimited);
-  if (snapshots > kMaxSnapshots) {
-    throw InputError("output.fields_every",
-                     fmt::format("this makes {:.3g} snapshots, and the limit is {:.0f}", snapshots,
-                                 kMaxSnapshots));
-  }
+  validate_interval("output.fields_every", output.fields_every, time, "snapshots", kMaxSnapshots);
+  validate_interval("output.history_every", output.history_every, time, "rows for each droplet",
+                    kMaxRows);
 }
 
 void require_possible_rest(const Case& setup) {

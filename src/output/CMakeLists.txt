@@ -3,6 +3,7 @@ sonodrop_layer(output
     checkpoint.cpp
     history.cpp
     output_folder.cpp
+    schedule.cpp
     snapshot.cpp
     snapshot_series.cpp
     summary_json.cpp

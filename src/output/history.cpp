@@ -23,6 +23,7 @@ constexpr std::string_view kHeader = "time,id,x,y,z,u,v,w,volume,aspect_ratio,x2
 struct Kept {
   std::uint64_t size = 0;
   std::int64_t last_step = -1;
+  double last_time = 0;
 };
 
 Kept rows_up_to(const std::filesystem::path& path, std::int64_t last_step) {
@@ -36,22 +37,24 @@ Kept rows_up_to(const std::filesystem::path& path, std::int64_t last_step) {
     const char* last_column = &line[line.rfind(',') + 1];
     if (std::from_chars(last_column, &line[line.size()], step).ec != std::errc()) continue;
     if (step > last_step) break;
-    kept = {size, step};
+    double time = 0;
+    if (std::from_chars(line.data(), last_column, time).ec != std::errc()) continue;
+    kept = {size, step, time};
   }
   if (!table.is_open() || table.bad()) throw RunError("cannot read " + path.string());
   return kept;
 }
 
+std::array<double, 12> columns_of(const DropletReport& droplet) {
+  const auto& [x, u, volume, aspect_ratio, x2, f] = droplet;
+  return {x.x, x.y, x.z, u.x, u.y, u.z, volume, aspect_ratio, x2, f.x, f.y, f.z};
+}
+
 std::string format_rows(std::int64_t step, double time, std::span<const DropletReport> droplets) {
   std::string rows;
   for (std::size_t id = 0; id < droplets.size(); ++id) {
-    const auto& [x, u, volume, aspect_ratio, x2, f] = droplets[id];
-    const std::array values{x.x, x.y, x.z, u.x, u.y, u.z, volume, aspect_ratio, x2, f.x, f.y, f.z};
-    if (!std::ranges::all_of(values, [](double value) { return std::isfinite(value); })) {
-      throw RunError(fmt::format("the state of droplet {} is not finite at step {}", id, step));
-    }
-    fmt::format_to(std::back_inserter(rows), "{},{},{},{}\n", time, id, fmt::join(values, ","),
-                   step);
+    fmt::format_to(std::back_inserter(rows), "{},{},{},{}\n", time, id,
+                   fmt::join(columns_of(droplets[id]), ","), step);
   }
   return rows;
 }
@@ -71,6 +74,14 @@ void History::check_continuable(const std::filesystem::path& path, const Communi
   });
 }
 
+void History::require_finite(std::int64_t step, std::span<const DropletReport> droplets) {
+  for (std::size_t id = 0; id < droplets.size(); ++id) {
+    if (!std::ranges::all_of(columns_of(droplets[id]), [](double x) { return std::isfinite(x); })) {
+      throw RunError(fmt::format("the state of droplet {} is not finite at step {}", id, step));
+    }
+  }
+}
+
 History::History(const std::filesystem::path& path, std::int64_t last_step, Communicator comm)
     : comm_(comm) {
   Kept kept;
@@ -81,7 +92,8 @@ History::History(const std::filesystem::path& path, std::int64_t last_step, Comm
     file_->write(0, kHeader);
     file_->truncate(size_);
   });
-  last_kept_step_ = static_cast<std::int64_t>(comm_.max(static_cast<double>(kept.last_step)));
+  last_step_ = static_cast<std::int64_t>(comm_.max(static_cast<double>(kept.last_step)));
+  last_time_ = comm_.max(kept.last_time);
 }
 
 void History::append(std::int64_t step, double time, std::span<const DropletReport> droplets) {
@@ -95,6 +107,8 @@ void History::append(std::int64_t step, double time, std::span<const DropletRepo
     }
     size_ += rows.size();
   });
+  last_step_ = step;
+  last_time_ = time;
 }
 
 void History::sync() {

@@ -17,11 +17,15 @@ class History {
   /// Throws InputError if a file exists at `path` and is not such a table.
   static void check_continuable(const std::filesystem::path& path, const Communicator& comm);
 
+  /// Throws RunError if a state is not fit to be written, whether or not its rows are due.
+  static void require_finite(std::int64_t step, std::span<const DropletReport> droplets);
+
   /// Opens or creates the table, and drops any rows after `last_step`.
   History(const std::filesystem::path& path, std::int64_t last_step, Communicator comm);
 
-  /// The step of the last row that was kept on opening, or -1.
-  [[nodiscard]] std::int64_t last_kept_step() const { return last_kept_step_; }
+  /// The step of the last row, or -1, and its time.
+  [[nodiscard]] std::int64_t last_step() const { return last_step_; }
+  [[nodiscard]] double last_time() const { return last_time_; }
 
   /// Adds all of a step's rows, or throws and adds none.
   void append(std::int64_t step, double time, std::span<const DropletReport> droplets);
@@ -31,7 +35,8 @@ class History {
   Communicator comm_;
   std::optional<File> file_;
   std::uint64_t size_ = 0;
-  std::int64_t last_kept_step_ = -1;
+  std::int64_t last_step_ = -1;
+  double last_time_ = 0;
 };
 
 }  // namespace sonodrop

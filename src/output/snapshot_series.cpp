@@ -1,35 +1,12 @@
 #include "output/snapshot_series.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
-#include <charconv>
-#include <cmath>
 #include <utility>
 
 #include "core/file.hpp"
 #include "output/xdmf.hpp"
 
 namespace sonodrop {
-namespace {
-
-/// Makes 3 * 0.1 the 0.3 that a user would type as the end time.
-double to_fifteen_digits(double value) {
-  const std::string text = fmt::format("{:.15g}", value);
-  std::from_chars(text.data(), text.data() + text.size(), value);
-  return value;
-}
-
-}  // namespace
-
-double next_stop(const Case& setup, double time) {
-  if (!setup.output.fields_every) return setup.time.end;
-  // Times closer than this many intervals count as one, so that no step is a sliver.
-  constexpr double kSliver = 1e-6;
-  const double interval = std::min(*setup.output.fields_every, setup.time.end);
-  const double next = to_fifteen_digits((std::floor(time / interval + kSliver) + 1) * interval);
-  return next > setup.time.end - kSliver * interval ? setup.time.end : next;
-}
 
 SnapshotSeries::SnapshotSeries(const OutputFolder& folder, const Case& setup,
                                const std::string& case_text, Communicator comm)
@@ -58,7 +35,7 @@ std::size_t SnapshotSeries::resume(std::vector<SnapshotEntry> recorded, Simulati
 
 void SnapshotSeries::add(Simulation& simulation, Kind kind) {
   const std::int64_t step = simulation.steps();
-  if (has_scheduled(step)) return;
+  if (!setup_.output.fields || has_scheduled(step)) return;
   const SnapshotEntry snapshot =
       write_snapshot(folder_.file(Series::snapshots, step), simulation, setup_, case_text_, comm_);
   const std::optional<SnapshotEntry> replaced = std::exchange(provisional_, std::nullopt);

@@ -10,10 +10,6 @@
 
 namespace sonodrop {
 
-/// The first snapshot time after `time`, or the end if that comes first. It depends on nothing but
-/// its arguments, so an interruption cannot change the times that steps land on.
-double next_stop(const Case& setup, double time);
-
 /// A run's snapshots and their indexes. The indexes never name a file that is missing.
 /// Members that are not const are collective. The constructor's arguments must outlive it.
 class SnapshotSeries {
@@ -30,6 +26,7 @@ class SnapshotSeries {
   /// state. Returns how many of its files have gone missing.
   std::size_t resume(std::vector<SnapshotEntry> recorded, Simulation& simulation);
 
+  /// It does nothing if the case wants no fields.
   void add(Simulation& simulation, Kind kind);
 
   [[nodiscard]] const std::vector<SnapshotEntry>& scheduled() const { return scheduled_; }

@@ -14,6 +14,7 @@
 #include "output/checkpoint.hpp"
 #include "output/history.hpp"
 #include "output/output_folder.hpp"
+#include "output/schedule.hpp"
 #include "output/snapshot_series.hpp"
 #include "output/summary_json.hpp"
 #include "run/rendezvous.hpp"
@@ -74,7 +75,11 @@ class Run {
   void resume(const Checkpoint& checkpoint);
   void take_over_folder();
   StopReason advance();
-  void record_state(bool snapshot_due);
+  void resume_history(const Checkpoint& checkpoint);
+  bool has_reached_multiple(double interval) const;
+  bool is_row_due() const;
+  void record_state();
+  void add_rows();
   void save_checkpoint();
   void prune_checkpoints();
   void conclude(StopReason reason);
@@ -196,7 +201,7 @@ void Run::start_afresh() {
         "to save; give it more time, or leave out time.start");
   }
   history_.emplace(folder_.history(), -1, comm_);
-  record_state(setup_.output.fields_every.has_value());
+  record_state();
 }
 
 void Run::resume(const Checkpoint& checkpoint) {
@@ -215,15 +220,36 @@ void Run::resume(const Checkpoint& checkpoint) {
   for (const std::int64_t later : folder_.steps(Series::checkpoints)) {
     if (later > step) folder_.set_aside_checkpoint(later);
   }
-  if (history_.emplace(folder_.history(), step, comm_).last_kept_step() != step) {
-    warn(fmt::format("{} has lost rows from before step {}, so it will have a gap",
-                     folder_.history().string(), step + 1));
-  }
+  resume_history(checkpoint);
   if (const std::size_t missing = snapshots_.resume(std::move(record.snapshots), *simulation_)) {
     warn(fmt::format("{} earlier snapshot(s) are missing, and have left the index", missing));
   }
   is_recorded_ = true;
   is_checkpointed_ = true;
+}
+
+void Run::resume_history(const Checkpoint& checkpoint) {
+  const std::int64_t step = simulation_->steps();
+  // A new interval counts from this state, and cannot tell which earlier rows there should be.
+  const bool has_new_interval = std::ranges::any_of(
+      checkpoint.differences(setup_),
+      [](const std::string& line) { return line.starts_with("output.history_every "); });
+  // An unbroken run lacks the rows that an interrupted one adds for its last state.
+  const bool keeps_rows = has_new_interval || is_row_due();
+  const History& history = history_.emplace(folder_.history(), keeps_rows ? step : step - 1, comm_);
+  bool has_gap = history.last_step() < 0;
+  if (has_new_interval) {
+    add_rows();
+  } else if (keeps_rows) {
+    has_gap = history.last_step() != step;
+  } else {
+    has_gap |= passes_multiple(setup_.output.history_every.value(), history.last_time(),
+                               simulation_->time());
+  }
+  if (has_gap) {
+    warn(fmt::format("{} has lost rows from before step {}, so it will have a gap",
+                     folder_.history().string(), step + 1));
+  }
 }
 
 StopReason Run::advance() {
@@ -252,23 +278,44 @@ StopReason Run::advance() {
     own_solves_ += simulation.flow_solves() - solves;
     ++own_steps_;
 
-    record_state(simulation.time() >= stop || next_stop(setup_, simulation.time()) > stop);
+    record_state();
     if (options_.on_step) options_.on_step(simulation);
   }
   return StopReason::end;
 }
 
-void Run::record_state(bool snapshot_due) {
+bool Run::has_reached_multiple(double interval) const {
+  const double time = simulation_->time();
+  return simulation_->steps() == 0 ||
+         passes_multiple(interval, time - simulation_->last_step_size(), time);
+}
+
+bool Run::is_row_due() const {
+  const std::optional<double>& interval = setup_.output.history_every;
+  return !interval || has_reached_multiple(*interval);
+}
+
+void Run::record_state() {
   is_recorded_ = false;
   is_checkpointed_ = false;
   std::vector<DropletReport> droplets = simulation_->droplets();
   take_simulation_warnings();
-  history_->append(simulation_->steps(), simulation_->time(), droplets);
+  History::require_finite(simulation_->steps(), droplets);
+  if (is_row_due()) history_->append(simulation_->steps(), simulation_->time(), droplets);
   summary_.time = simulation_->time();
   summary_.steps = simulation_->steps();
   summary_.droplets = std::move(droplets);
-  if (snapshot_due) snapshots_.add(*simulation_, SnapshotSeries::Kind::scheduled);
+  const std::optional<double>& interval = setup_.output.fields_every;
+  if (interval && has_reached_multiple(*interval)) {
+    snapshots_.add(*simulation_, SnapshotSeries::Kind::scheduled);
+  }
   is_recorded_ = true;
+}
+
+/// Of the last good state, unless it has them.
+void Run::add_rows() {
+  if (history_->last_step() >= summary_.steps) return;
+  history_->append(summary_.steps, summary_.time, summary_.droplets);
 }
 
 void Run::save_checkpoint() {
@@ -294,7 +341,10 @@ void Run::prune_checkpoints() {
 
 void Run::conclude(StopReason reason) {
   summary_.stop_reason = reason;
-  if (summary_.has_finished() && !snapshots_.has_scheduled(simulation_->steps())) {
+  add_rows();
+  history_->sync();
+  if (summary_.has_finished() && setup_.output.fields &&
+      !snapshots_.has_scheduled(simulation_->steps())) {
     snapshots_.add(*simulation_, SnapshotSeries::Kind::scheduled);
     is_checkpointed_ = false;
   }
@@ -311,6 +361,7 @@ void Run::salvage(const std::string& failure) {
   if (!after_failure_.all_arrive(std::chrono::seconds(30))) return;  // saving is collective
   if (!has_folder_ && !is_resuming_) attempt([&] { take_over_folder(); });
   if (!has_folder_) return;
+  if (history_ && !summary_.droplets.empty()) attempt([&] { add_rows(); });
   if (is_recorded_) {
     // No pruning: this state may be past saving, and must not displace one that is not.
     if (simulation_->steps() > 0) attempt([&] { save_checkpoint(); });

@@ -7,7 +7,7 @@
 #include <random>
 #include <string>
 
-#include "output/snapshot_series.hpp"
+#include "output/schedule.hpp"
 #include "pace.hpp"
 #include "run/rendezvous.hpp"
 #include "run/watch.hpp"

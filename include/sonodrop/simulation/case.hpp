@@ -97,6 +97,8 @@ struct OutputOptions {
   std::optional<std::int64_t> checkpoint_steps;
   double checkpoint_wall = 1800;  ///< seconds of wall time between checkpoints
   int checkpoint_keep = 2;
+  bool fields = true;                                  ///< false writes no snapshot at all
+  std::optional<double> history_every = std::nullopt;  ///< every step when absent
 };
 
 struct Case {
