@@ -17,10 +17,12 @@ sonodrop_layer(acoustics
     null_field.cpp
     orders.cpp
     pair_sum.cpp
+    piston_sources.cpp
     pressure_field.cpp
     radial_series.cpp
     radiation.cpp
     rescattering.cpp
+    source_pairs.cpp
     spheroid.cpp
     surface_load.cpp
     translation.cpp

@@ -6,9 +6,9 @@
 #include <numbers>
 #include <stdexcept>
 
-#include "disc_quadrature.hpp"
+#include "piston_sources.hpp"
 #include "sonodrop/core/error.hpp"
-#include "sonodrop/math/bessel.hpp"
+#include "sonodrop/math/harmonics.hpp"
 
 namespace sonodrop {
 namespace {
@@ -91,9 +91,9 @@ std::array<Complex, 2> plane_wave(const Wave& wave, double k, const Vec3& x) {
   return {amplitude * turn, kI * amplitude * turn};
 }
 
-/// Rayleigh's integral is this factor times that of exp(i k r) / (4 pi r) over the face.
+/// Rayleigh's integral is this factor times that of exp(i k r) / r over the face.
 Complex piston_strength(const Wave& piston, double k) {
-  return -2.0 * kI * k * complex_amplitude(piston);
+  return -kI * (k / (2 * pi)) * complex_amplitude(piston);
 }
 
 /// The degree beyond which a source at this distance adds nothing within the ball.
@@ -117,25 +117,6 @@ void add_plane_wave(const Wave& wave, double k, const Vec3& centre, double radiu
     for (int i = l * l; i < (l + 1) * (l + 1); ++i)
       coefficients[i] += factor * harmonics.value()[i];
     scale *= k * radius / (2 * l + 3);
-  }
-}
-
-/// Adds each element's field by the addition theorem for the free-space Green's function.
-void add_face(std::span<const FaceElement> face, Complex strength, double k, double radius,
-              int degree, std::span<Complex> coefficients) {
-  HarmonicValues harmonics(3, degree);
-  std::vector<Complex> hankel(degree + 1);
-  for (const FaceElement& element : face) {
-    const double distance = norm(element.offset);
-    harmonics.evaluate(spherical_frame(3, element.offset));
-    scaled_hankel(k * distance, hankel);
-    const std::span<const double> y = harmonics.value();
-    Complex scale = strength * (element.area / distance);
-    for (int l = 0; l <= degree; ++l) {
-      const Complex factor = scale * hankel[l] / (2.0 * l + 1);
-      for (int i = l * l; i < (l + 1) * (l + 1); ++i) coefficients[i] += factor * y[i];
-      scale *= radius / distance;
-    }
   }
 }
 
@@ -173,23 +154,19 @@ PressureSample IncidentField::at(const Vec3& x) const {
   const double k = wavenumber_;
   PressureSample sum{};
   if (reflector_reached(x, 0)) return sum;
-  const auto add = [&sum](Complex pressure, Complex slope, const Vec3& direction) {
-    sum.pressure += pressure;
-    for (int axis = 0; axis < 3; ++axis) sum.gradient[axis] += slope * direction[axis];
-  };
-  std::vector<FaceElement> face;
+  PistonSources sources(disc_.get(), k);
   for (const Wave& wave : waves_) {
     if (wave.kind != WaveKind::piston) {
       const auto [pressure, derivative] = plane_wave(wave, k, x);
-      add(pressure, k * derivative, wave.direction);
-    } else if (distance_along(wave, x) > 0) {
-      const Complex strength = piston_strength(wave, k) / (4 * pi);
-      disc_->cover(wave, x, 0, face);
-      for (const auto& [offset, area] : face) {
-        const double r = norm(offset);
-        const Complex pressure = strength * std::polar(area / r, k * r);
-        add(pressure, pressure * Complex(1 / r, -k), offset / r);
+      sum.pressure += pressure;
+      for (int axis = 0; axis < 3; ++axis) {
+        sum.gradient[axis] += k * derivative * wave.direction[axis];
       }
+    } else if (distance_along(wave, x) > 0) {
+      const Complex strength = piston_strength(wave, k);
+      const auto [pressure, gradient] = field_of(sources.cover(wave, x, 0), k);
+      sum.pressure += strength * pressure;
+      for (int axis = 0; axis < 3; ++axis) sum.gradient[axis] += strength * gradient[axis];
     }
   }
   return sum;
@@ -208,17 +185,19 @@ std::vector<Complex> IncidentField::pressure(std::span<const Vec3> points) const
 std::vector<Complex> IncidentField::expand(const Vec3& centre, double radius, int degree) const {
   const double k = wavenumber_;
   std::vector<Complex> coefficients(harmonic_count(3, degree));
-  std::vector<FaceElement> face;
+  PistonSources sources(disc_.get(), k);
+  std::optional<SourceSeries> series;
   for (const Wave& wave : waves_) {
     if (wave.kind != WaveKind::piston) {
       add_plane_wave(wave, k, centre, radius, degree, coefficients);
     } else if (const double height = distance_along(wave, centre); height > 0) {
       const double distance = std::max(height, norm(centre - wave.origin) - wave.radius);
-      disc_->cover(wave, centre, radius, face);
-      add_face(face, piston_strength(wave, k), k, radius,
-               last_significant_degree(k, radius, distance, degree), coefficients);
+      if (!series) series.emplace(k, radius, degree);
+      series->add(sources.cover(wave, centre, radius), piston_strength(wave, k),
+                  last_significant_degree(k, radius, distance, degree));
     }
   }
+  if (series) series->finish(coefficients);
   return coefficients;
 }
 

@@ -83,6 +83,23 @@ TEST(IncidentField, PistonMatchesTheRimIntegralOffItsAxis) {
   }
 }
 
+// Far from a small piston its sources are on a line, and otherwise on its face.
+TEST(IncidentField, PistonMatchesTheRimIntegralAtAnySizeAndPlace) {
+  std::mt19937 random(8);
+  std::uniform_real_distribution<double> uniform(0, 1);
+  for (int trial = 0; trial < 300; ++trial) {
+    const double radius = 0.02 * std::pow(700, uniform(random)) / kAirWavenumber;
+    const double distance = 1.5 * std::pow(30, uniform(random)) * radius;
+    const double angle = 1.57 * uniform(random);
+    const Wave piston{WaveKind::piston, 1, {0, 0, 1}, {}, 0, radius};
+    const Vec3 x = distance * Vec3{std::sin(angle), 0, std::cos(angle)};
+    const Complex found = IncidentField(kAir, sound_with({piston})).at(x).pressure;
+    const double on_axis = kAirWavenumber * square(radius) / (2 * distance);
+    EXPECT_LT(std::abs(found - rim_integral(kAirWavenumber, radius, x.x, x.z)), 1e-10 * on_axis)
+        << kAirWavenumber * radius << " " << distance / radius << " " << angle;
+  }
+}
+
 TEST(IncidentField, PistonIsSilentBehindItsBaffle) {
   const IncidentField field(kAir, sound_with({{}, {WaveKind::piston, 1, {0, 0, 1}, {}, 0, 5e-3}}));
   EXPECT_EQ(field.at({0, 0, -1e-3}).pressure, 0.0);
