@@ -26,6 +26,9 @@ constexpr double kSmallDroplet = 0.3;
 
 constexpr double kNotableChange = 0.1;  // of x2, by the viscous layers
 
+constexpr double kAligned = 0.995;  // the cosine of 6 degrees
+constexpr double kAlike = 2e-3;     // of a stiffness: the frequencies agree to the digits printed
+
 double memory_bytes(const Case& setup, int ranks) {
   const Domain& domain = setup.domain;
   double bytes = flow_bytes_for(setup, ranks);
@@ -90,6 +93,31 @@ void add_viscous_shape(const Case& setup, const Forecast& forecast,
   return;
 }
 
+/// As in "along z", or "along (0.71, 0.71, 0.00)".
+std::string name_of_axis(const Vec3& unit) {
+  for (int axis = 0; axis < 3; ++axis) {
+    if (unit[axis] > kAligned) return fmt::format("along {}", "xyz"[axis]);
+  }
+  return fmt::format("along ({:.2f}, {:.2f}, {:.2f})", unit.x, unit.y, unit.z);
+}
+
+/// The stiffest first. Two that are alike share a line, since their axes could be any in a plane.
+void add_frequencies(const Case& setup, const Droplet& droplet, const Balance& trap,
+                     std::vector<Figure>& figures) {
+  for (int i = 2; i >= 0; --i) {
+    const double frequency =
+        swing_frequency(setup, droplet, moving_mass(setup, droplet), trap.stiffness[i]);
+    if (frequency == 0 || trap.stiffness[i] < kAlike * trap.stiffness.z) return;
+    std::string axis = name_of_axis(trap.axes[i]);
+    if (i > 0 && trap.stiffness[i] - trap.stiffness[i - 1] < kAlike * trap.stiffness[i]) {
+      const bool is_level = std::abs(cross(trap.axes[i], trap.axes[i - 1]).z) > kAligned;
+      axis = is_level ? "sideways" : "along two axes";
+      --i;
+    }
+    figures.push_back({"trap frequency " + axis, frequency, "Hz"});
+  }
+}
+
 void add_forecast_figures(const Case& setup, const Forecast& forecast,
                           std::vector<Figure>& figures) {
   const Droplet& droplet = setup.droplets[forecast.droplet];
@@ -111,14 +139,17 @@ void add_forecast_figures(const Case& setup, const Forecast& forecast,
     const bool is_overdamped = creep > 2 * swing;
     figures.push_back(is_overdamped ? Figure{"trap relaxation time", creep, "s"}
                                     : Figure{"trap oscillation period", 2 * pi * swing, "s"});
+    add_frequencies(setup, droplet, *forecast.balance, figures);
   }
-  if (const double gain = forecast.prediction.least_gain.value_or(0); gain > 0) {
-    figures.push_back({"least gain that holds it", gain, ""});
-    if (setup.sound->waves.size() == 1) {
-      figures.push_back(
-          {"least amplitude that holds it", gain * setup.sound->waves[0].amplitude, "Pa"});
-    }
-  }
+  const auto add_drive = [&](std::string_view before, std::string_view after, double gain) {
+    if (!(gain > 0)) return;
+    figures.push_back({fmt::format("{}gain that {}", before, after), gain, ""});
+    if (setup.sound->waves.size() > 1) return;
+    figures.push_back({fmt::format("{}amplitude that {}", before, after),
+                       gain * setup.sound->waves[0].amplitude, "Pa"});
+  };
+  add_drive("least ", "holds it", forecast.prediction.least_gain.value_or(0));
+  add_drive("", "buckles it", forecast.buckling_gain.value_or(0));
 }
 
 std::vector<Figure> figures_of(const Case& setup, const Survey& survey, int ranks) {

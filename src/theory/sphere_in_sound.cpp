@@ -19,7 +19,7 @@ constexpr double kParallel = 1e-6;   // rad; directions are typed to about six d
 
 // What viscous sound and each wave add to the cost of a solve, over that in a single plane wave.
 constexpr double kViscousWork = 20;
-constexpr double kPistonWork = 1;
+constexpr double kPistonWork = 0.04;
 constexpr double kPlaneWaveWork = 0.02;
 
 Sound with_exact_scattering(Sound sound) {
@@ -164,6 +164,7 @@ Deformation SphereInSound::deformation(const Droplet& droplet, const Vec3& posit
     if (i == 2) shape.x2 = part;
     shape.size = std::hypot(shape.size, part);
     // The steepest slope of P_2 is 3/2.
+    if (stress == 0) continue;  // `traps` needs no viscosity
     const double surface_speed = tangential / (5 * stress * (1 + ratio));
     shape.streaming =
         std::hypot(shape.streaming, 1.5 * legendre * (surface_speed + outer[i].tangential));

@@ -37,7 +37,8 @@ double drift_speed(const Case& setup, const Droplet& droplet, double force) {
 
 class Surveyor {
  public:
-  explicit Surveyor(const Case& setup) : setup_(setup), sound_(setup) {}
+  explicit Surveyor(const Case& setup)
+      : setup_(setup), sound_(setup), examples_(examples(setup.droplets)) {}
 
   [[nodiscard]] bool is_spent() const { return sound_.work() > kMostWork; }
 
@@ -103,16 +104,21 @@ class Surveyor {
 
  private:
   void find_trap(TrapSearch& search, Forecast& forecast) {
-    const Vec3& start = setup_.droplets[forecast.droplet].position;
+    const Droplet& droplet = setup_.droplets[forecast.droplet];
+    const Vec3& start = droplet.position;
     const double range = TrapSearch::kLongestJourney * sound_.wavelength();
     forecast.balance = search.settle(start, range);
-    const auto trap = forecast.balance ? forecast.balance : search.settle_weightless(start, range);
+    const auto trap = forecast.balance ? forecast.balance : search.settle(start, range, 0);
     if (forecast.balance) forecast.balance = search.refined(*forecast.balance);
     if (!trap || !trap->is_stable) return;
     forecast.basin = kWidestBasin * sound_.wavelength();
     if (const std::optional<Foothold> foothold = search.foothold(*trap)) {
       forecast.prediction.least_gain = foothold->least_gain;
       forecast.basin = std::min(forecast.basin, foothold->depth);
+      if (has_known_buckling(setup_, droplet) && setup_.domain.dimension == 3 &&
+          std::ranges::count(examples_, forecast.droplet) > 0) {
+        forecast.buckling_gain = search.gain_for_shape(*trap, foothold->least_gain, kBucklingShape);
+      }
     }
   }
 
@@ -148,6 +154,7 @@ class Surveyor {
 
   const Case& setup_;
   SphereInSound sound_;
+  std::vector<std::size_t> examples_;
 };
 
 Survey survey_in_silence(const Case& setup) {

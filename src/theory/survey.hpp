@@ -20,6 +20,8 @@ struct Forecast {
   Vec3 heading{0, 0, 1};           ///< of its drift; of any length but zero
   double streaming_speed = 0;  ///< m/s, of viscous sound where it rests, or else where it starts
   bool overshoots = false;     ///< its inertia carries it through its trap and out below
+  /// The factor on the amplitudes at which it buckles in its trap. Only the examples have it.
+  std::optional<double> buckling_gain;
 };
 
 struct Survey {

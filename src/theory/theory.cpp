@@ -17,6 +17,10 @@ using std::numbers::pi;
 /// A gas in a liquid is some 10^4 times as compressible, and no liquid is 100 times.
 constexpr double kBubbleCompressibility = 100;
 
+/// Every liquid is over 100 times as dense as a gas at room conditions, and no two liquids differ
+/// so.
+constexpr double kDropInGas = 100;
+
 constexpr double kSpeedPrecision = 1e-12;  // of the speed in Stokes flow, which may be far higher
 
 /// The inner velocity over the incident one, for a flow of this degree about a small sphere.
@@ -38,8 +42,16 @@ double wavenumber(const Case& setup) {
 
 }  // namespace
 
+bool has_known_buckling(const Case& setup, const Droplet& droplet) {
+  return droplet.surface_tension > 0 &&
+         droplet.fluid.density > kDropInGas * setup.medium.fluid.density &&
+         wavenumber(setup) * droplet.radius < 1;
+}
+
 double viscosity_ratio(const Case& setup, const Droplet& droplet) {
-  return droplet.viscosity ? *droplet.viscosity / setup.medium.viscosity : 1;
+  return droplet.viscosity && setup.medium.viscosity > 0
+             ? *droplet.viscosity / setup.medium.viscosity
+             : 1;
 }
 
 Vec3 buoyant_weight(const Case& setup, const Droplet& droplet) {
@@ -52,6 +64,13 @@ double moving_mass(const Case& setup, const Droplet& droplet) {
   const double outer = setup.medium.fluid.density;
   const double inner = setup.flow.inertia == Inertia::none ? outer : droplet.fluid.density;
   return (inner + outer / (setup.domain.dimension - 1)) * ball_volume(3, droplet.radius);
+}
+
+double swing_frequency(const Case& setup, const Droplet& droplet, double mass, double stiffness) {
+  const double ratio = viscosity_ratio(setup, droplet);
+  const double drag =
+      2 * pi * setup.medium.viscosity * droplet.radius * (2 + 3 * ratio) / (1 + ratio);
+  return square(drag) < 4 * mass * stiffness ? std::sqrt(stiffness / mass) / (2 * pi) : 0;
 }
 
 double box_speed_ratio(const Case& setup, const Droplet& droplet, const Vec3& heading) {

@@ -14,6 +14,9 @@ namespace sonodrop {
 /// in air at kR = 0.46. For spheroids it changes by 5% either way from kR = 0.1 to 0.9.
 inline constexpr double kBucklingShape = 0.325;
 
+/// Whether that figure applies: to a drop with a surface tension, in a gas, below kR = 1.
+bool has_known_buckling(const Case& setup, const Droplet& droplet);
+
 /// The droplet's viscosity over the medium's.
 double viscosity_ratio(const Case& setup, const Droplet& droplet);
 
@@ -23,6 +26,10 @@ Vec3 buoyant_weight(const Case& setup, const Droplet& droplet);
 /// The droplet's mass and its added mass, as the case's model has them. The added mass is half that
 /// of the fluid displaced, or all of it in the plane.
 double moving_mass(const Case& setup, const Droplet& droplet);
+
+/// The undamped frequency, in Hz, of a droplet of this `mass` in a trap of this `stiffness`. It is
+/// zero if Stokes' drag in unbounded fluid would leave it no swing.
+double swing_frequency(const Case& setup, const Droplet& droplet, double mass, double stiffness);
 
 /// The droplet's Stokes speed in the case's three-dimensional box, over that in unbounded fluid.
 double box_speed_ratio(const Case& setup, const Droplet& droplet, const Vec3& heading = {0, 0, 1});

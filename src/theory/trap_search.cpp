@@ -16,7 +16,7 @@ constexpr double kLongestStep = 1.0 / 16;
 constexpr double kOneSidedProbe = 1e-5;
 constexpr double kTwoSidedProbe = 1e-4;
 constexpr double kLargestSidestep = 1.0 / 8;  // a trap that moves farther in one step is another
-constexpr double kDeepestSag = 2;
+constexpr double kDeepestSag = 32;            // the focus of a narrow beam is many wavelengths long
 constexpr double kSagPrecision = 1e-4;
 constexpr double kZero = 1e-7;
 
@@ -24,6 +24,10 @@ constexpr int kMostSteps = 200;
 constexpr double kBalanced = 1e-8;  // the net force, over the trap's own scale of force
 constexpr double kDrifting = 1e-5;  // likewise
 constexpr double kNeutral = 3e-4;   // of the largest stiffness: a one-sided probe's error
+
+constexpr int kMostGains = 12;
+constexpr double kGainPrecision = 1e-3;
+constexpr double kFirmHold = 1.2;  // times the least gain: far enough from it for a first guess
 
 constexpr Vec3 kUp{0, 0, 1};
 
@@ -44,6 +48,18 @@ Vec3 eigenvalues(const Matrix& matrix) {
     return std::abs(value) < 1e-12 * matrix.norm() ? 0 : value;
   };
   return {cleaned(0), cleaned(1), cleaned(2)};
+}
+
+/// In the same order, each with its largest component positive.
+std::array<Vec3, 3> eigenvectors(const Matrix& matrix) {
+  const Eigen::SelfAdjointEigenSolver<Matrix> solver((matrix + matrix.transpose()) / 2);
+  std::array<Vec3, 3> axes;
+  for (int i = 0; i < 3; ++i) {
+    const Eigen::Vector3d axis = solver.eigenvectors().col(i);
+    const double sign = axis.maxCoeff() < -axis.minCoeff() ? -1 : 1;
+    axes[i] = sign * Vec3{axis[0], axis[1], axis[2]};
+  }
+  return axes;
 }
 
 /// -dF/dx within these directions, from the change of force along each.
@@ -82,12 +98,8 @@ Vec3 TrapSearch::force(const Vec3& position) {
   return efficiency_ * sound_->force(droplet_, position);
 }
 
-std::optional<Balance> TrapSearch::settle(const Vec3& start, double range) {
-  return descend(start, range, weight_, sound_->directions());
-}
-
-std::optional<Balance> TrapSearch::settle_weightless(const Vec3& start, double range) {
-  return descend(start, range, {}, sound_->directions());
+std::optional<Balance> TrapSearch::settle(const Vec3& start, double range, double share) {
+  return descend(start, range, share * weight_, sound_->directions());
 }
 
 // Each step solves (K + mu) dx = f, which is an implicit step of creeping motion. The drag mu keeps
@@ -149,13 +161,42 @@ std::optional<Foothold> TrapSearch::foothold(const Balance& balance) {
   return Foothold{1 / std::sqrt(lift(last)), depth(last)};
 }
 
+// The deformation goes as the square of the gain at a fixed place, and the place moves but little.
+// So the gain that would do at one gain's resting place is a good next guess, for the secant
+// method.
+std::optional<double> TrapSearch::gain_for_shape(const Balance& balance, double least_gain,
+                                                 double shape) {
+  const double lowest = (1 + kGainPrecision) * least_gain;
+  Vec3 position = balance.position;
+  double gain = std::max(1.0, kFirmHold * least_gain);
+  std::optional<std::array<double, 2>> last;  // a gain, and what it fell short by
+  for (int trial = 0; trial < kMostGains; ++trial) {
+    const auto rest = settle(position, kDeepestSag * sound_->wavelength(), 1 / square(gain));
+    if (!rest || !rest->is_stable) break;
+    // From near its foothold, a trap would be hard to find again.
+    if (gain >= kFirmHold * least_gain) position = rest->position;
+    const double wanted = std::sqrt(shape / sound_->deformation(droplet_, rest->position).size);
+    const double shortfall = wanted - gain;
+    if (!std::isfinite(wanted)) break;
+    if (std::abs(shortfall) < kGainPrecision * gain || (gain == lowest && shortfall < 0)) {
+      return wanted;
+    }
+    const double slope = last ? (shortfall - (*last)[1]) / (gain - (*last)[0]) : -1;
+    last = {gain, shortfall};
+    gain = std::max(lowest, slope < 0 ? gain - shortfall / slope : wanted);
+  }
+  return std::nullopt;
+}
+
 Balance TrapSearch::refined(const Balance& balance) {
   const double probe = kTwoSidedProbe * sound_->wavelength();
   Balance result = balance;
-  result.stiffness = eigenvalues(stiffness_matrix(sound_->directions(), [&](const Vec3& direction) {
+  const Matrix stiffness = stiffness_matrix(sound_->directions(), [&](const Vec3& direction) {
     const Vec3 offset = probe * direction;
     return (force(balance.position + offset) - force(balance.position - offset)) / (2 * probe);
-  }));
+  });
+  result.stiffness = eigenvalues(stiffness);
+  result.axes = eigenvectors(stiffness);
   // A node at the origin should read as 0, and not as the search's last digit.
   for (int axis = 0; axis < 3; ++axis) {
     if (std::abs(result.position[axis]) < kZero * sound_->wavelength()) {

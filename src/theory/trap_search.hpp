@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <optional>
 #include <vector>
 
@@ -13,7 +14,8 @@ struct Balance {
   Vec3 force;      ///< N, of the sound
   Vec3 stiffness;  ///< N/m: the ascending eigenvalues of the symmetric part of -dF/dx
   bool is_stable = false;
-  bool is_drifting = false;  ///< a force is left along a direction in which the sound is uniform
+  bool is_drifting = false;    ///< a force is left along a direction in which the sound is uniform
+  std::array<Vec3, 3> axes{};  ///< the unit eigenvectors, once it is refined
 };
 
 /// Where a trap gives way as the drive is lowered.
@@ -38,14 +40,17 @@ class TrapSearch {
   /// The sound's force, in N.
   Vec3 force(const Vec3& position);
 
-  /// The balance that the droplet creeps to from `start`, if it finds one within `range`.
-  std::optional<Balance> settle(const Vec3& start, double range);
-
-  /// The same under an endless drive, beside which its weight is nothing.
-  std::optional<Balance> settle_weightless(const Vec3& start, double range);
+  /// The balance that the droplet creeps to from `start`, if it finds one within `range`. Under a
+  /// gain g, its weight counts by the `share` 1 / g^2, which is 0 for an endless drive.
+  std::optional<Balance> settle(const Vec3& start, double range, double share = 1);
 
   /// Follows a stable balance as the drive is lowered. Nothing if no drive carries the weight.
   std::optional<Foothold> foothold(const Balance& balance);
+
+  /// Follows it as the drive is raised, to the gain at which the first-order deformation is
+  /// `shape`. That is below `least_gain` if the droplet is too flat wherever it is held. Nothing if
+  /// the trap is lost first.
+  std::optional<double> gain_for_shape(const Balance& balance, double least_gain, double shape);
 
   /// The balance with its stiffness to about 1e-6, where the searches give 1e-4.
   Balance refined(const Balance& balance);

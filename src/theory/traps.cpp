@@ -23,6 +23,21 @@ constexpr double kSamePlace = 1e-3;
 /// Above this kR in either fluid, the exact force may oppose Gor'kov's.
 constexpr double kLargeDroplet = 1;
 
+/// A range of shares of the weight. Under a gain g, the weight counts by 1 / g^2.
+struct Shares {
+  double least = 0;
+  double most = 1;
+
+  static Shares none() { return {1, 0}; }
+  [[nodiscard]] bool empty() const { return least > most; }
+};
+
+/// Where to start a search, and a share of the weight under which the place is near a trap.
+struct Seed {
+  Vec3 position;
+  double share = 0;
+};
+
 /// Gor'kov's potential on a lattice about the droplet, along the directions in which it varies.
 class Landscape {
  public:
@@ -47,14 +62,27 @@ class Landscape {
     return sum;
   }
 
-  /// Whether no neighbour is lower, in `sign` times the potential plus that of a constant `load`.
-  bool is_hollow(const Node& node, double sign, const Vec3& load) {
-    const auto level = [&](const Node& at) {
-      return sign * potential(at) - dot(load, position(at));
-    };
-    const double here = level(node);
-    return sound_.has_room(droplet_, position(node)) &&
-           std::ranges::none_of(around(node, 1), [&](const Node& at) { return level(at) < here; });
+  /// The shares of a `weight`, from none to all, under which no neighbour is lower in `sign` times
+  /// the potential plus that share's.
+  Shares hollow_under(const Node& node, double sign, const Vec3& weight) {
+    Shares shares;
+    for (const Node& other : around(node, 1)) {
+      const double rise = sign * (potential(other) - potential(node));
+      const double gain = dot(weight, position(other) - position(node));
+      if (gain > 0) shares.most = std::min(shares.most, rise / gain);
+      if (gain < 0) shares.least = std::max(shares.least, rise / gain);
+      if (shares.empty() || (gain == 0 && rise < 0)) return Shares::none();
+    }
+    return sound_.has_room(droplet_, position(node)) ? shares : Shares::none();
+  }
+
+  /// Whether a neighbour is a hollow under less of the weight than this, so that a droplet would
+  /// have sunk from there.
+  bool has_hollow_above(const Node& node, const Vec3& weight, double share) {
+    return std::ranges::any_of(around(node, 1), [&](const Node& other) {
+      const Shares shares = hollow_under(other, 1, weight);
+      return !shares.empty() && shares.least < share;
+    });
   }
 
  private:
@@ -85,8 +113,9 @@ class Landscape {
 };
 
 /// Starting points for the exact search: the hollows of Gor'kov's potential, with and without the
-/// weight, and its peaks too for a large droplet or a bubble.
-std::vector<Vec3> seeds_about(const Case& setup, const Droplet& droplet,
+/// weight, and its peaks too for a large droplet or a bubble. A ledge that only pushes upwards is
+/// a hollow under some of the weight alone.
+std::vector<Seed> seeds_about(const Case& setup, const Droplet& droplet,
                               const SphereInSound& sound) {
   const double slowest = std::min(droplet.fluid.sound_speed, setup.medium.fluid.sound_speed);
   const bool may_reverse =
@@ -94,11 +123,14 @@ std::vector<Vec3> seeds_about(const Case& setup, const Droplet& droplet,
       bubble_resonance(setup, droplet);
   const Vec3 weight = buoyant_weight(setup, droplet);
   Landscape landscape(droplet, sound);
-  std::vector<Vec3> seeds;
+  std::vector<Seed> seeds;
   for (const Landscape::Node& node : landscape.nearby()) {
-    if (landscape.is_hollow(node, 1, {}) || landscape.is_hollow(node, 1, weight) ||
-        (may_reverse && landscape.is_hollow(node, -1, {}))) {
-      seeds.push_back(landscape.position(node));
+    const Shares shares = landscape.hollow_under(node, 1, weight);
+    if (shares.least == 0 || (may_reverse && !landscape.hollow_under(node, -1, {}).empty())) {
+      seeds.push_back({landscape.position(node), 0});
+    } else if (!shares.empty() &&
+               (shares.most == 1 || !landscape.has_hollow_above(node, weight, shares.least))) {
+      seeds.push_back({landscape.position(node), (shares.least + shares.most) / 2});
     }
   }
   return seeds;
@@ -124,6 +156,25 @@ class Finds {
   std::vector<Balance> all_;
 };
 
+RestingPlace described(const Case& setup, SphereInSound& sound, TrapSearch& search,
+                       const Balance& balance, std::optional<double> least_gain) {
+  const Droplet& droplet = setup.droplets.at(0);
+  const Balance exact = search.refined(balance);
+  RestingPlace place{exact.position, exact.stiffness, least_gain.value_or(1), exact.axes};
+  const double mass =
+      (droplet.fluid.density + setup.medium.fluid.density / 2) * ball_volume(3, droplet.radius);
+  for (int i = 0; i < 3; ++i) {
+    place.frequencies[i] = swing_frequency(setup, droplet, mass, exact.stiffness[i]);
+  }
+  if (droplet.surface_tension > 0) {
+    place.deformation = sound.deformation(droplet, balance.position).size;
+  }
+  if (least_gain && has_known_buckling(setup, droplet)) {
+    place.buckling_gain = search.gain_for_shape(balance, *least_gain, kBucklingShape);
+  }
+  return place;
+}
+
 }  // namespace
 
 Traps find_traps(const Case& setup) {
@@ -139,15 +190,18 @@ Traps find_traps(const Case& setup) {
   const auto if_nearby = [&](const std::optional<Balance>& balance) {
     return balance && distance(*balance) <= kNearby * wavelength ? balance : std::nullopt;
   };
-  const std::vector<Vec3> seeds = seeds_about(setup, droplet, sound);
+  const std::vector<Seed> seeds = seeds_about(setup, droplet, sound);
+  const double journey = TrapSearch::kLongestJourney * wavelength;
   Finds held(wavelength);
-  held.add(search.settle(droplet.position, TrapSearch::kLongestJourney * wavelength));
-  for (const Vec3& seed : seeds)
-    held.add(if_nearby(search.settle(seed, kRangeOfSeed * wavelength)));
+  held.add(search.settle(droplet.position, journey));
+  for (const Seed& seed : seeds) {
+    held.add(if_nearby(search.settle(seed.position, kRangeOfSeed * wavelength)));
+  }
   Finds too_weak(wavelength);
   if (held.all().empty() && weight.z != 0) {
-    for (const Vec3& seed : seeds) {
-      too_weak.add(if_nearby(search.settle_weightless(seed, kRangeOfSeed * wavelength)));
+    too_weak.add(search.settle(droplet.position, journey, 0));
+    for (const Seed& seed : seeds) {
+      too_weak.add(if_nearby(search.settle(seed.position, kRangeOfSeed * wavelength, seed.share)));
     }
   }
 
@@ -160,8 +214,7 @@ Traps find_traps(const Case& setup) {
   };
   for (const Balance& balance : too_weak.all()) least_gain_of(balance);
   for (const Balance& balance : held.all()) {
-    const Balance place = search.refined(balance);
-    traps.places.push_back({place.position, place.stiffness, least_gain_of(balance).value_or(1)});
+    traps.places.push_back(described(setup, sound, search, balance, least_gain_of(balance)));
   }
   std::ranges::stable_sort(traps.places, {}, distance);
   return traps;

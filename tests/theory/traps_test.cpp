@@ -165,5 +165,69 @@ TEST(Traps, AnArraysBalanceIsFoundFromOffItsAxis) {
   EXPECT_NEAR(weak.least_gain.value_or(0) / place.least_gain, 3, 1e-5);
 }
 
+// The tables are for the true, flattened drop, which is held more stiffly than a sphere.
+TEST(Traps, ASpheresFrequencyIsALittleBelowTheFlattenedDrops) {
+  for (const Row& row : read_table("levitated_modes.csv")) {
+    const Case setup = water_in_air(row.at("radius"), row.at("frequency"), row.at("amplitude"));
+    const RestingPlace place = find_traps(setup).places.at(0);
+    const double shortfall = 1 - 2 * pi * place.frequencies.z / row.at("bounce_omega");
+    EXPECT_GT(shortfall, 0.25 * place.deformation.value_or(0));
+    EXPECT_LT(shortfall, 0.45 * place.deformation.value_or(0));
+    EXPECT_EQ(place.frequencies.y, 0);
+    EXPECT_EQ(place.axes[2], (Vec3{0, 0, 1}));
+    EXPECT_NEAR(figure(setup, "trap frequency along z") / place.frequencies.z, 1, 1e-6);
+
+    // Under a force -A sin(2kz), a weight m g gives omega^2 = 2 k g cot(-2kz).
+    const double twice_k = 4 * pi * row.at("frequency") / 343;
+    const double squared = twice_k * 9.81 / std::tan(-twice_k * place.position.z);
+    EXPECT_NEAR(square(2 * pi * place.frequencies.z) / squared, (998 - 1.204) / 998.602, 1e-5);
+  }
+  EXPECT_EQ(find_traps(papers_droplet()).places.at(0).frequencies, Vec3{});  // it creeps
+}
+
+TEST(Traps, TheAmplitudeThatBucklesIsFoundFromAnyOther) {
+  const Row row = read_table("buckling.csv").at(0);
+  for (const double amplitude : {1000.0, 2400.0, 4000.0, 8000.0}) {
+    const Case setup = water_in_air(row.at("radius"), row.at("frequency"), amplitude);
+    EXPECT_NEAR(figure(setup, "amplitude that buckles it") / row.at("amplitude"), 1, 5e-3);
+    for (const RestingPlace& place : find_traps(setup).places) {
+      EXPECT_NEAR(place.buckling_gain.value_or(0) * amplitude / row.at("amplitude"), 1, 5e-3);
+    }
+  }
+  const Case too_large = water_in_air(4e-3, 10e3, 3000);
+  EXPECT_LT(figure(too_large, "gain that buckles it"),
+            figure(too_large, "least gain that holds it"));
+  EXPECT_FALSE(find_traps(oil_in_water()).places.at(0).buckling_gain);
+}
+
+/// A flat array of 8 by 8 whose halves are in antiphase, and a light bead above it. Such a twin
+/// trap is so soft along the beam that the bead sags by wavelengths.
+Case over_twin_trap(double gain, double height) {
+  Case setup = water_in_air(0.5e-3, 40e3, 1);
+  setup.droplets[0].fluid.density = 29;
+  setup.droplets[0].position.z = height;
+  setup.sound->waves.clear();
+  for (int i = 0; i < 64; ++i) {
+    const auto [row, column] = std::div(i, 8);
+    const Vec3 origin{0.01 * (column - 3.5), 0.01 * (row - 3.5), 0};
+    const double delay = -2 * pi * 40e3 / 343 * norm(origin - Vec3{0, 0, 0.05});
+    setup.sound->waves.push_back(
+        {WaveKind::piston, 300 * gain, {0, 0, 1}, origin, delay + (column < 4 ? pi : 0), 4.5e-3});
+  }
+  return setup;
+}
+
+TEST(Traps, AWeakDriveFindsTheLeastGainThatAStrongOneDoes) {
+  const RestingPlace place = find_traps(over_twin_trap(10, 0.05)).places.at(0);
+  const double least = 10 * place.least_gain;
+  const Case held = over_twin_trap(1.01 * least, place.position.z);
+  const double foothold = find_traps(held).places.at(0).position.z;
+  for (const double height : {place.position.z, foothold}) {
+    const Case weak = over_twin_trap(0.5 * least, height);
+    EXPECT_NEAR(find_traps(weak).least_gain.value_or(0), 2, 1e-4) << height;
+    EXPECT_NEAR(predicted(weak).least_gain.value_or(0), 2, 1e-4) << height;
+  }
+}
+
 }  // namespace
 }  // namespace sonodrop::test

@@ -18,6 +18,10 @@ class Trap(TypedDict):
     position: list[float]  # m
     stiffness: list[float]  # N/m, ascending
     least_gain: float  # the factor on the drive at which this trap just holds the droplet
+    buckling_gain: float | None  # that at which it buckles; known for a drop in a gas
+    frequencies: list[float]  # Hz, for each stiffness; 0 where it does not swing
+    axes: list[list[float]]  # the unit vector of each stiffness
+    deformation: float | None  # to first order; None without a surface tension
 
 
 class Traps(TypedDict):

@@ -2,6 +2,7 @@
 
 // Where the sound can hold a droplet, taken as a lone sphere with exact scattering.
 
+#include <array>
 #include <optional>
 #include <vector>
 
@@ -13,6 +14,14 @@ struct RestingPlace {
   Vec3 position;
   Vec3 stiffness;         ///< N/m, ascending; zero along a direction in which the sound is uniform
   double least_gain = 0;  ///< the factor on the amplitudes at which it just holds the droplet
+  std::array<Vec3, 3> axes{};  ///< the unit vector of each stiffness
+  /// Hz, of undamped swings along those axes; zero where there is no stiffness, or the drag of the
+  /// medium leaves no swing.
+  Vec3 frequencies{};
+  /// The size of the resting deformation, to first order. Absent without a surface tension.
+  std::optional<double> deformation = std::nullopt;
+  /// The factor on the amplitudes at which it buckles. It is known for a drop in a gas.
+  std::optional<double> buckling_gain = std::nullopt;
 };
 
 struct Traps {
