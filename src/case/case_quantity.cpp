@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <clocale>
 #include <cmath>
 #include <optional>
 #include <vector>
@@ -52,6 +53,26 @@ class Silence {
 
  private:
   ut_error_message_handler previous_ = ut_set_error_message_handler(ut_ignore);
+};
+
+/// UDUNITS reads the numbers of its database by the locale, which a host such as Python may have
+/// set to one with decimal commas. This gives its own thread the C locale while it lives.
+class DecimalPoints {
+ public:
+  DecimalPoints() {
+    if (plain_ == nullptr) throw RunError("out of memory");
+    previous_ = uselocale(plain_);
+  }
+  DecimalPoints(const DecimalPoints&) = delete;
+  DecimalPoints& operator=(const DecimalPoints&) = delete;
+  ~DecimalPoints() {
+    uselocale(previous_);
+    freelocale(plain_);
+  }
+
+ private:
+  locale_t plain_ = newlocale(LC_ALL_MASK, "C", nullptr);
+  locale_t previous_ = nullptr;
 };
 
 std::string_view take_while(std::string_view& text, bool (*accept)(char)) {
@@ -209,6 +230,7 @@ double QuantityParser::factor(std::string_view unit, const Dimension& dimension)
   if (const auto known = factors_.find(key); known != factors_.end()) return known->second;
 
   const Silence silence;
+  const DecimalPoints points;
   const std::string plain = with_plain_signs(std::string(unit));
   const std::optional<std::string> product = spell_out(system(), plain);
   const Unit from = product ? parse_unit(system(), *product) : Unit(nullptr, ut_free);
