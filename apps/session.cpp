@@ -8,6 +8,7 @@
 #include <cstdlib>
 #include <new>
 #include <thread>
+#include <tuple>
 #include <utility>
 
 #ifdef __GLIBC__
@@ -66,6 +67,28 @@ std::optional<Failure> failure_of(const std::function<void()>& work) {
   }
 }
 
+bool has_mpi_started() {
+  int has_started = 0;
+  check_mpi(MPI_Initialized(&has_started), "MPI_Initialized");
+  return has_started != 0;
+}
+
+/// If MPI cannot tell, it is not fit for use either.
+bool has_mpi_ended() noexcept {
+  int has_ended = 0;
+  return MPI_Finalized(&has_ended) != MPI_SUCCESS || has_ended != 0;
+}
+
+void require_mpi_usable() {
+  if (!has_mpi_ended()) return;
+  throw RunError("MPI has been finalised, and cannot start again; finalise it after the last run");
+}
+
+bool is_petsc_running() noexcept {
+  PetscBool is_running = PETSC_FALSE;
+  return PetscInitialized(&is_running) == kPetscSuccess && is_running == PETSC_TRUE;
+}
+
 /// Whether `happened` came true in time.
 bool poll(std::chrono::milliseconds limit, const std::function<bool()>& happened) {
   const auto deadline = std::chrono::steady_clock::now() + limit;
@@ -84,28 +107,41 @@ void Failure::print() const {
 }
 
 Session::Session(bool is_launched, std::chrono::milliseconds patience) : patience_(patience) {
-  if (is_launched) start_mpi();
+  if (is_launched || has_mpi_started()) start_mpi();
 }
 
+// The exit status is settled by now, so there is nothing to do about a failure.
 Session::~Session() {
+  const bool is_mpi_running = work_ != MPI_COMM_NULL && !has_mpi_ended();
+  if (is_mpi_running) {
+    static_cast<void>(MPI_Comm_free(&work_));
+    static_cast<void>(MPI_Comm_free(&verdicts_));
+  }
+  end_petsc();
+  if (is_mpi_running && owns_mpi_) static_cast<void>(MPI_Finalize());
+}
+
+void Session::end_petsc() {
+  // PetscFinalize aborts if MPI or PETSc has been ended already.
+  if (has_mpi_ended() || !is_petsc_running()) std::ignore = petsc_.release();
   petsc_.reset();
-  if (verdicts_ == MPI_COMM_NULL) return;
-  // The exit status is settled by now, so there is nothing to do about a failure.
-  static_cast<void>(MPI_Comm_free(&verdicts_));
-  if (owns_mpi_) static_cast<void>(MPI_Finalize());
 }
 
 void Session::start_mpi() {
-  int is_running = 0;
-  check_mpi(MPI_Initialized(&is_running), "MPI_Initialized");
-  owns_mpi_ = is_running == 0;
+  require_mpi_usable();
+  owns_mpi_ = !has_mpi_started();
   if (owns_mpi_) check_mpi(MPI_Init(nullptr, nullptr), "MPI_Init");
   check_mpi(MPI_Comm_dup(MPI_COMM_WORLD, &verdicts_), "MPI_Comm_dup");
-  comm_ = Communicator::world();
+  check_mpi(MPI_Comm_dup(MPI_COMM_WORLD, &work_), "MPI_Comm_dup");
+  comm_ = Communicator(work_);
 }
 
 void Session::start_petsc(const std::vector<std::string>& options) {
-  if (petsc_) return;
+  if (is_petsc_running()) {
+    if (work_ == MPI_COMM_NULL) start_mpi();
+    return;
+  }
+  end_petsc();
   // PETSc passes over such a word in silence.
   for (std::size_t index = 0; index < options.size(); ++index) {
     if (options[index].starts_with('-') || (index > 0 && options[index - 1].starts_with('-'))) {
@@ -115,7 +151,7 @@ void Session::start_petsc(const std::vector<std::string>& options) {
                                  options[index]));
   }
   give_back_large_blocks();
-  if (verdicts_ == MPI_COMM_NULL) {
+  if (work_ == MPI_COMM_NULL) {
     forget_slurm_step();
     prefer_quick_start();
     start_mpi();
@@ -146,6 +182,7 @@ void Session::warn_of_unused_options() {
 }
 
 std::optional<Failure> Session::attempt(const std::function<void()>& work) {
+  require_mpi_usable();
   std::optional<Failure> own = failure_of(work);
   if (comm_.size() == 1) return own;
 

@@ -27,8 +27,9 @@ struct Failure {
 };
 
 /// The life of MPI and PETSc in this process, and the ranks' agreement on how their work ended.
-/// Without a launcher, MPI does not start until PETSc is needed. If something else in the process,
-/// such as mpi4py, has started MPI, it is left to that to end it.
+/// Without a launcher, MPI does not start until PETSc is needed. Something else in the process,
+/// such as mpi4py or petsc4py, may start or end either: a session ends only what it started, and
+/// sends nothing on MPI_COMM_WORLD.
 class Session {
  public:
   /// A launched session joins the other ranks at once. `patience` is how long a rank that failed
@@ -42,7 +43,7 @@ class Session {
   [[nodiscard]] const Communicator& comm() const { return comm_; }
 
   /// Collective. Throws InputError if a word is neither an option nor its value. Once PETSc has
-  /// started, a call does nothing.
+  /// started, here or elsewhere, a call does nothing.
   void start_petsc(const std::vector<std::string>& options);
 
   /// Warns of the PETSc options that nothing has read, the first time that it is called.
@@ -54,10 +55,12 @@ class Session {
 
  private:
   void start_mpi();
+  void end_petsc();
   [[noreturn]] void abort(const Failure& failure) const;
 
   std::chrono::milliseconds patience_;
   Communicator comm_;
+  MPI_Comm work_ = MPI_COMM_NULL;
   MPI_Comm verdicts_ = MPI_COMM_NULL;  ///< apart from the work, whose messages may be unmatched
   std::unique_ptr<PetscSession> petsc_;
   bool owns_mpi_ = false;
