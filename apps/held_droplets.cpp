@@ -49,6 +49,10 @@ std::vector<Traction> HeldDroplets::tractions(std::size_t droplet,
   return field().tractions(droplet, directions);
 }
 
+std::vector<std::complex<double>> HeldDroplets::far_field(std::span<const Vec3> directions) const {
+  return std::visit([&](const auto& solver) { return solver.far_field(directions); }, solver_);
+}
+
 const RadiationSolver& HeldDroplets::field() const {
   if (const auto* group = std::get_if<RadiationSolver>(&solver_)) return *group;
   throw InputError(name_,

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <complex>
 #include <span>
 #include <string>
 #include <variant>
@@ -23,7 +24,9 @@ class HeldDroplets {
   [[nodiscard]] std::vector<Traction> tractions(std::size_t droplet,
                                                 std::span<const Vec3> directions) const;
 
-  /// For the pressure and the far field. Throws InputError under `spheroid`, which gives neither.
+  [[nodiscard]] std::vector<std::complex<double>> far_field(std::span<const Vec3> directions) const;
+
+  /// For the pressure. Throws InputError under `spheroid`, which does not give it.
   [[nodiscard]] const RadiationSolver& field() const;
 
   /// The solver's doubts since the last call.

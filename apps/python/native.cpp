@@ -3,14 +3,13 @@
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
-#include <pybind11/complex.h>
-#include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
 #include <algorithm>
 #include <complex>
 #include <optional>
+#include <span>
 #include <utility>
 
 #include "held_droplets.hpp"
@@ -28,8 +27,10 @@ namespace {
 
 namespace py = pybind11;
 
-using Triples = py::array_t<double, py::array::c_style | py::array::forcecast>;
-using Amplitudes = py::array_t<std::complex<double>>;
+// Arrays cross as plain buffers. pybind11's own arrays depend on the layout of NumPy's structures,
+// which changed in NumPy 2, and before 2.12 it then gives wrong numbers without an error.
+using Triples = py::buffer;        ///< rows of three doubles
+using Amplitudes = py::bytearray;  ///< complex doubles
 
 /// A case file, or the text of one.
 struct Source {
@@ -109,19 +110,27 @@ std::string traps(const Source& source, const py::function& warn) {
 /// `field` at each row, in batches between which Ctrl-C is heard.
 template <class Field>
 Amplitudes sample(const Triples& triples, const Field& field) {
-  constexpr py::ssize_t kBatch = 4096;
-  const auto rows = triples.unchecked<2>();
-  Amplitudes amplitudes(rows.shape(0));
-  for (py::ssize_t first = 0; first < rows.shape(0); first += kBatch) {
+  constexpr std::size_t kBatch = 4096;
+  const py::buffer_info buffer = triples.request();
+  if (buffer.format != "d" || PyBuffer_IsContiguous(buffer.view(), 'C') == 0) {
+    throw py::type_error("the rows must be contiguous doubles");
+  }
+  const std::span numbers(static_cast<const double*>(buffer.ptr), buffer.size);
+  const std::size_t count = numbers.size() / 3;
+  std::vector<double> parts;
+  parts.reserve(2 * count);
+  for (std::size_t first = 0; first < count; first += kBatch) {
     std::vector<Vec3> batch;
-    for (py::ssize_t row = first; row < std::min(first + kBatch, rows.shape(0)); ++row) {
-      batch.push_back({rows(row, 0), rows(row, 1), rows(row, 2)});
+    for (std::size_t row = first; row < std::min(first + kBatch, count); ++row) {
+      batch.push_back({numbers[3 * row], numbers[3 * row + 1], numbers[3 * row + 2]});
     }
-    std::ranges::transform(unlocked([&] { return field(batch); }), amplitudes.mutable_data(first),
-                           [](auto p) { return std::complex(finite(p.real()), finite(p.imag())); });
+    for (const std::complex<double> value : unlocked([&] { return field(batch); })) {
+      parts.insert(parts.end(), {finite(value.real()), finite(value.imag())});
+    }
     heed_signals();
   }
-  return amplitudes;
+  return {static_cast<const char*>(static_cast<const void*>(parts.data())),
+          parts.size() * sizeof(double)};
 }
 
 Amplitudes incident_pressure(const Source& source, const Triples& points) {
@@ -137,8 +146,71 @@ Amplitudes total_pressure(const Source& source, const Triples& points, const py:
 
 Amplitudes far_field(const Source& source, const Triples& directions, const py::function& warn) {
   const HeldDroplets held = hold(source.load(Purpose::forces), source.name, warn);
-  return sample(directions, [&](const auto& batch) { return held.field().far_field(batch); });
+  return sample(directions, [&](const auto& batch) { return held.far_field(batch); });
 }
+
+std::array<double, 3> triple(const Vec3& a) { return {a.x, a.y, a.z}; }
+
+/// The fluids, the droplets and the sources of a case, as `_native.pyi` lists them.
+py::dict describe(const Source& source) {
+  using namespace py::literals;
+  const Case setup = source.load(Purpose::forces);
+  const Sound& sound = setup.sound.value();
+  py::list droplets;
+  for (const Droplet& droplet : setup.droplets) {
+    droplets.append(py::dict("position"_a = triple(droplet.position), "radius"_a = droplet.radius,
+                             "density"_a = droplet.fluid.density));
+  }
+  py::list waves;
+  for (const Wave& wave : sound.waves) {
+    waves.append(py::dict("origin"_a = triple(wave.origin),
+                          "direction"_a = triple(normalized(wave.direction)),
+                          "amplitude"_a = wave.amplitude,
+                          "radius"_a = wave.kind == WaveKind::piston ? wave.radius : 0.0));
+  }
+  py::list reflectors;
+  for (const Reflector& reflector : sound.reflectors) {
+    reflectors.append(py::dict("origin"_a = triple(reflector.origin),
+                               "normal"_a = triple(normalized(reflector.normal))));
+  }
+  return py::dict("density"_a = setup.medium.fluid.density,
+                  "sound_speed"_a = setup.medium.fluid.sound_speed,
+                  "viscosity"_a = setup.medium.viscosity, "gravity"_a = setup.domain.gravity,
+                  "frequency"_a = sound.frequency, "droplets"_a = droplets, "waves"_a = waves,
+                  "reflectors"_a = reflectors);
+}
+
+/// The first droplet of a case, alone in its sound, which is taken as inviscid.
+class LoneDroplet {
+ public:
+  LoneDroplet(const Source& source, double tolerance)
+      : LoneDroplet(source.load(Purpose::forces), tolerance) {}
+
+  /// The normal traction (Pa) on a shape (m), both as series of real harmonics of one degree.
+  std::vector<double> traction(const std::array<double, 3>& centre, std::vector<double> shape) {
+    const Scatterer droplet{{centre[0], centre[1], centre[2]}, Shape(3, std::move(shape)), fluid_};
+    solver_.solve({&droplet, 1});
+    return solver_.loads(std::array{droplet.shape.degree()}).front().normal;
+  }
+
+  std::vector<std::string> take_warnings() { return solver_.take_warnings(); }
+
+ private:
+  LoneDroplet(const Case& setup, double tolerance)
+      : fluid_(setup.acoustic_fluid(setup.droplets.front())),
+        solver_(setup.acoustic_medium(), inviscid(setup.sound.value(), tolerance), {}, false) {}
+
+  static Sound inviscid(Sound sound, double tolerance) {
+    sound.viscous = false;
+    sound.scattering = Scattering::tmatrix;
+    sound.traction = TractionModel::jump;
+    sound.tolerance = tolerance;
+    return sound;
+  }
+
+  Fluid fluid_;
+  RadiationSolver solver_;
+};
 
 /// Calls Python during a run. The first exception is kept until all ranks can stop together.
 class Callbacks {
@@ -239,6 +311,11 @@ PYBIND11_MODULE(_native, module) {
       .def(py::init<>())
       .def("close", &Runner::close)
       .def("run", &Runner::run);
+  py::class_<LoneDroplet>(module, "LoneDroplet")
+      .def(py::init<const Source&, double>())
+      .def("traction", &LoneDroplet::traction)
+      .def("take_warnings", &LoneDroplet::take_warnings);
+  module.def("describe", describe);
   module.def("forces", forces);
   module.def("traps", traps);
   module.def("incident_pressure", incident_pressure);

@@ -8,6 +8,7 @@
 #include <cmath>
 #include <complex>
 #include <numbers>
+#include <numeric>
 #include <utility>
 
 #include "sonodrop/acoustics/incident.hpp"
@@ -130,6 +131,7 @@ class SpheroidSolver::Implementation {
                  double radius, double aspect_ratio)
       : medium_(medium),
         fluid_(fluid),
+        centre_(centre),
         model_(sound.traction),
         omega_(IncidentField(medium, sound).angular_frequency()),
         body_{radius * std::cbrt(aspect_ratio), radius / square(std::cbrt(aspect_ratio))} {
@@ -140,6 +142,7 @@ class SpheroidSolver::Implementation {
     degree_ = static_cast<int>(size + 10 * std::cbrt(size)) + 8;
     pressure_.resize(harmonic_count(3, degree_));
     outward_.resize(pressure_.size());
+    far_.resize(pressure_.size());
 
     const auto incident = incident_spectrum(sound, omega_ / medium.sound_speed, centre, degree_);
     for (int order = 0; order < degree_; ++order) {
@@ -192,6 +195,21 @@ class SpheroidSolver::Implementation {
     return result;
   }
 
+  [[nodiscard]] std::vector<Complex> far_field(std::span<const Vec3> directions) const {
+    HarmonicValues harmonics(3, degree_);
+    std::vector<Complex> result;
+    result.reserve(directions.size());
+    for (const Vec3& direction : directions) {
+      const SphericalFrame frame = spherical_frame(3, direction);
+      harmonics.evaluate(frame);
+      const double lead = omega_ / medium_.sound_speed * dot(frame.radial, centre_);
+      result.push_back(std::polar(1.0, -lead) * std::inner_product(far_.begin(), far_.end(),
+                                                                   harmonics.value().begin(),
+                                                                   Complex()));
+    }
+    return result;
+  }
+
  private:
   /// Makes the pressure and the normal velocity continuous, for the orders +m and -m and one parity
   /// about the equator. The two fluids have different angular functions, so the degrees couple.
@@ -210,6 +228,10 @@ class SpheroidSolver::Implementation {
     //   (rho_0 / rho_1) slope - (H' / H) value = -incident * Wronskian / H.
     Eigen::VectorXcd admittance(count);
     Eigen::VectorXcd drive(count);
+    // Its far field is (J slope - J' value) (-i)^(n + 1) / (k Wronskian), for the outer slope and
+    // the regular radial function J. The Wronskian is i / (k a^2).
+    Eigen::VectorXcd far_by_slope(count);
+    Eigen::VectorXcd far_by_value(count);
     for (Eigen::Index n = 0; n < count; ++n) {
       const ValueAndSlope regular = spheroidal_radial(inside[n], k_inside * body_.c).first;
       const double scale = std::hypot(regular.value, k_inside * body_.c * regular.slope);
@@ -223,6 +245,10 @@ class SpheroidSolver::Implementation {
       constexpr std::array<Complex, 4> powers_of_i{{{1, 0}, {0, 1}, {-1, 0}, {0, -1}}};
       drive[n] = -powers_of_i[(outside[n].degree + 1) % 4] / outgoing *
                  std::ldexp(1 / (k_outside * square(body_.a)), -exponent);
+      const Complex to_far = -std::conj(powers_of_i[outside[n].degree % 4]) * square(body_.a);
+      far_by_slope[n] =
+          to_far * (medium_.density / fluid_.density) * std::ldexp(first.value, -exponent);
+      far_by_value[n] = -to_far * k_outside * std::ldexp(first.slope, -exponent);
     }
     const Eigen::MatrixXd to_outside = angular_basis(outside).transpose();
     const Eigen::MatrixXcd system =
@@ -236,9 +262,14 @@ class SpheroidSolver::Implementation {
       for (Eigen::Index j = 0; j < count; ++j) spectrum[j] = incident[index(j)];
       const Eigen::VectorXcd weights =
           factors.solve(drive.cwiseProduct(to_outside.lazyProduct(spectrum)));
+      const Eigen::VectorXcd values = value.lazyProduct(weights);
+      const Eigen::VectorXcd slopes = slope.lazyProduct(weights);
+      const Eigen::VectorXcd far = far_by_value.cwiseProduct(to_outside.lazyProduct(values)) +
+                                   far_by_slope.cwiseProduct(to_outside.lazyProduct(slopes));
       for (Eigen::Index j = 0; j < count; ++j) {
-        pressure_[index(j)] = value.row(j).transpose().cwiseProduct(weights).sum();
-        outward_[index(j)] = slope.row(j).transpose().cwiseProduct(weights).sum();
+        pressure_[index(j)] = values[j];
+        outward_[index(j)] = slopes[j];
+        far_[index(j)] = to_outside.col(j).cwiseProduct(far).sum();
       }
     }
   }
@@ -299,6 +330,7 @@ class SpheroidSolver::Implementation {
 
   Fluid medium_;
   Fluid fluid_;
+  Vec3 centre_;
   TractionModel model_;
   double omega_;
   Spheroid body_;
@@ -306,6 +338,7 @@ class SpheroidSolver::Implementation {
   // Series of real harmonics in t and phi.
   std::vector<Complex> pressure_;
   std::vector<Complex> outward_;  // the inner pressure's derivative in c, across confocal surfaces
+  std::vector<Complex> far_;      // the far field about the centre, where t is the polar angle
 };
 
 SpheroidSolver::SpheroidSolver(const Fluid& medium, const Sound& sound, const Fluid& fluid,
@@ -321,6 +354,10 @@ Vec3 SpheroidSolver::force() const { return implementation_->force(); }
 
 std::vector<Traction> SpheroidSolver::tractions(std::span<const Vec3> directions) const {
   return implementation_->tractions(directions);
+}
+
+std::vector<Complex> SpheroidSolver::far_field(std::span<const Vec3> directions) const {
+  return implementation_->far_field(directions);
 }
 
 }  // namespace sonodrop

@@ -87,12 +87,34 @@ def test_pressures_are_those_of_a_small_sphere():
     assert sd.total_pressure(case, np.empty((0, 3))).shape == (0,)
 
 
+def test_a_spheroid_has_the_published_target_strength():
+    """Jech and others, J. Acoust. Soc. Am. 138, 3742 (2015): the weak scatterer, broadside."""
+    case = {"medium": {"density": 1026.8, "sound_speed": 1477.3, "viscosity": 1e-3},
+            "droplet": [{"radius": np.cbrt(0.07 * 0.01**2), "aspect_ratio": 1 / 7,
+                         "density": 1028.9, "sound_speed": 1480.3}],
+            "sound": {"frequency": "12 kHz", "scattering": "spheroid",
+                      "wave": [{"kind": "travelling", "amplitude": 1, "direction": [1, 0, 0]}]}}
+    assert 20 * np.log10(abs(sd.far_field(case, [-1, 0, 0]))) == pytest.approx(-87.05, abs=0.01)
+
+
+@pytest.mark.parametrize("aspect_ratio", [0.7, 1, 1.4])
+def test_the_far_field_of_a_spheroid_is_that_of_the_null_field_method(aspect_ratio):
+    case, _ = sphere(tolerance=1e-7, wave=[
+        {"kind": "travelling", "amplitude": 1e3, "direction": [1, -2, 2]},
+        {"kind": "standing", "amplitude": 2e3, "direction": [0, 3, 1], "phase": 0.4}])
+    case["droplet"][0].update(radius="200 um", aspect_ratio=aspect_ratio, sound_speed=1100,
+                              position=[1e-4, 2e-4, -3e-4])
+    directions = np.random.default_rng(1).normal(size=(3, 40)).T  # not in C's order
+    exact = sd.far_field(case, directions, overrides={"sound.scattering": "spheroid"})
+    assert np.abs(sd.far_field(case, directions) - exact).max() < 1e-6 * np.abs(exact).max()
+
+
 @pytest.mark.parametrize("call, phrase", [
     (lambda case: sd.total_pressure(case, [[0, 0]]), r"points: .* shape is \(1, 2\)"),
     (lambda case: sd.incident_pressure(case, [0, 0, np.nan]), "points: must be finite"),
     (lambda case: sd.incident_pressure(case, [0, 0, "1 mm"]), "SI units"),
     (lambda case: sd.far_field(case, [0, 0, 0]), "none may be zero"),
-    (lambda case: sd.far_field(case, [0, 0, 1], overrides={"sound.scattering": "spheroid"}),
+    (lambda case: sd.total_pressure(case, [0, 0, 1], overrides={"sound.scattering": "spheroid"}),
      "no pressure field"),
     (lambda case: sd.forces({**case, "mediun": {}}), '^<dict>: mediun: .* mean "?medium'),
     (lambda case: sd.forces({**case, "a b": {"c": 1j}}), "^a b.c: .* not complex"),

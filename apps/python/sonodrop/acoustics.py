@@ -50,7 +50,7 @@ def incident_pressure(case: Case, points: ArrayLike, *,
     rows, shape = _triples("points", points)
     with computing(case, overrides) as source:
         from . import _native
-        return _native.incident_pressure(source, rows).reshape(shape)
+        return _amplitudes(_native.incident_pressure(source, rows), shape)
 
 
 def total_pressure(case: Case, points: ArrayLike, *,
@@ -59,7 +59,7 @@ def total_pressure(case: Case, points: ArrayLike, *,
     rows, shape = _triples("points", points)
     with computing(case, overrides) as source:
         from . import _native
-        return _native.total_pressure(source, rows, warn).reshape(shape)
+        return _amplitudes(_native.total_pressure(source, rows, warn), shape)
 
 
 def far_field(case: Case, directions: ArrayLike, *,
@@ -74,7 +74,11 @@ def far_field(case: Case, directions: ArrayLike, *,
         raise InputError("directions: none may be zero")
     with computing(case, overrides) as source:
         from . import _native
-        return _native.far_field(source, rows / lengths, warn).reshape(shape)
+        return _amplitudes(_native.far_field(source, rows / lengths, warn), shape)
+
+
+def _amplitudes(data: bytearray, shape: tuple[int, ...]) -> NDArray[np.complex128]:
+    return np.frombuffer(data, np.complex128).reshape(shape)
 
 
 def _triples(name: str, values: ArrayLike) -> tuple[NDArray[np.float64], tuple[int, ...]]:
@@ -85,4 +89,4 @@ def _triples(name: str, values: ArrayLike) -> tuple[NDArray[np.float64], tuple[i
                          f"{array.shape}")
     if array.dtype.kind not in "iuf" or not np.isfinite(array).all():
         raise InputError(f"{name}: must be finite real numbers, in SI units")
-    return array.reshape(-1, 3).astype(np.float64), array.shape[:-1]
+    return np.ascontiguousarray(array.reshape(-1, 3), np.float64), array.shape[:-1]

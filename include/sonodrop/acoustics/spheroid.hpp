@@ -1,5 +1,6 @@
 #pragma once
 
+#include <complex>
 #include <memory>
 #include <span>
 #include <vector>
@@ -29,6 +30,10 @@ class SpheroidSolver {
 
   /// The tractions along directions from the centre, each of any nonzero length.
   [[nodiscard]] std::vector<Traction> tractions(std::span<const Vec3> directions) const;
+
+  /// The far field f (Pa m) along nonzero directions: at a great distance r from the origin, the
+  /// scattered pressure is f exp(i k r) / r.
+  [[nodiscard]] std::vector<std::complex<double>> far_field(std::span<const Vec3> directions) const;
 
  private:
   class Implementation;
