@@ -59,6 +59,7 @@ set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS
     "openmpi-bin, python3, python3-h5py, python3-matplotlib, python3-numpy, python3-pil")
+string(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS ", python3-scipy")
 if(TARGET sonodrop_python)
   # The compiled module fits one minor version.
   get_directory_property(minor DIRECTORY apps/python DEFINITION Python_VERSION_MINOR)

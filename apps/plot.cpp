@@ -158,10 +158,10 @@ void plot(const PlotOptions& options) {
     if (outcome.status == 3) throw RunError(outcome.cause());
     attempts += fmt::format(" {}: {}.", interpreter, outcome.cause());
   }
-  throw RunError(
-      fmt::format("plotting needs Python 3.9 or later with matplotlib, h5py and numpy (on Debian, "
-                  "python3-matplotlib and python3-h5py); {} may name the interpreter.{}",
-                  interpreter_variable, attempts));
+  throw RunError(fmt::format(
+      "plotting needs Python 3.9 or later with matplotlib, h5py and scipy (on Debian, "
+      "python3-matplotlib, python3-h5py and python3-scipy); {} may name the interpreter.{}",
+      interpreter_variable, attempts));
 }
 
 }  // namespace sonodrop::app

@@ -25,9 +25,11 @@ build=${SONODROP_BUILD:-$root/build}
 build_packages=(g++ cmake make ninja-build pkg-config libopenmpi-dev openmpi-bin
   libhdf5-openmpi-dev libboost-dev libeigen3-dev libfftw3-dev libtomlplusplus-dev
   libcli11-dev libfmt-dev nlohmann-json3-dev libudunits2-dev zlib1g-dev
-  python3-matplotlib python3-h5py python3-numpy python3-pil python3-dev pybind11-dev)
+  python3-matplotlib python3-h5py python3-numpy python3-pil python3-scipy python3-dev
+  pybind11-dev)
 [[ -n ${PETSC_DIR:-} ]] || build_packages+=(libpetsc-real-dev)
-test_packages=(libgtest-dev python3-pytest python3-paraview)
+test_packages=(libgtest-dev python3-pytest python3-paraview python3-mpi4py python3-petsc4py
+  python3-petsc4py-real python3-pandas python3-ase locales)
 validate_packages=(git dpkg-dev file clang)
 lint_packages=(clang-format clang-tidy flake8 mypy shellcheck)
 missing=()

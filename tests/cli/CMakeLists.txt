@@ -2,7 +2,7 @@
 function(sonodrop_cli_test name)
   cmake_parse_arguments(ARG "" "" "LABELS" ${ARGN})
   add_test(NAME cli.${name}
-           COMMAND ${SONODROP_PYTHON} -B -m pytest -q -p no:cacheprovider
+           COMMAND ${SONODROP_PYTHON} -B -m pytest -q -rfEs -p no:cacheprovider
                    ${CMAKE_CURRENT_SOURCE_DIR}/test_${name}.py)
   set(environment ${SONODROP_TEST_ENVIRONMENT} "SONODROP=$<TARGET_FILE:sonodrop>"
       "SONODROP_MPIEXEC=${MPIEXEC_EXECUTABLE}" "SONODROP_BUILD=${PROJECT_BINARY_DIR}")
@@ -32,8 +32,13 @@ sonodrop_cli_test(experiments)
 sonodrop_cli_test(examples)
 sonodrop_cli_test(plot)
 sonodrop_cli_test(ringing)
+sonodrop_cli_test(traces)
 if(TARGET sonodrop_python)
   sonodrop_cli_test(python)
+  sonodrop_cli_test(hosts)
+  sonodrop_cli_test(conda LABELS validation)
+  # Without a conda tool, ctest lists it among the tests that did not run.
+  set_tests_properties(cli.conda PROPERTIES SKIP_REGULAR_EXPRESSION "\n[0-9]+ skipped in")
   sonodrop_cli_test(tutorial LABELS validation)
 endif()
 sonodrop_cli_test(benchmark)

@@ -85,11 +85,13 @@ def test_a_decay_that_cannot_be_resolved_is_not_given():
 ], ids="zero constant relaxing falling step overshoot too_short zigzag noise wandering".split())
 def test_no_number_where_nothing_rings(signal):
     time = uneven(1, 400)
-    assert sd.fit_oscillation(time, signal(time)) is None
+    with pytest.warns(sd.SonodropWarning, match="no oscillation is fitted: "):
+        assert sd.fit_oscillation(time, signal(time)) is None
 
 
 def test_bad_signals_are_refused():
-    assert sd.fit_oscillation([], []) is None
+    with pytest.warns(sd.SonodropWarning, match="0 samples"):
+        assert sd.fit_oscillation([], []) is None
     for time, values in (([0, 1], [0]), ([1, 0], [0, 0]), ([0, 1], [0, np.nan])):
         with pytest.raises(sd.InputError):
             sd.fit_oscillation(time, values)

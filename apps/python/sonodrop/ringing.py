@@ -9,11 +9,10 @@ from typing import Any, Iterator, Mapping
 import numpy as np
 
 from .modes import Array, Mode
-from .oscillation import Oscillation, may_ring, measure, swinging_modes
+from .oscillation import NoFit, Oscillation, may_ring, measure, swinging_modes
 
 LEAST_AMPLITUDE = 1e-7  # in radii; the solvers' tolerances leave wiggles below this
 LEAST_TRAVEL = 0.1  # in radii; a few cells of a fine grid
-WORST_SPREAD = 0.1  # of the frequency; a signal whose halves differ by more only wanders
 HARMONICS = (1, 2, 3, 4)
 ECHO_WIDTH = 0.02  # how far an echo's pole may be from a multiple of its source's, relatively
 
@@ -38,10 +37,11 @@ def find_ringing(time: Array, x2: Array, positions: Array, radius: float) -> Rin
     def own(values: Array, scale: float, modes: list[Mode]) -> Oscillation | None:
         mode = next((mode for mode in modes if not any(
             _is_echo(mode, source, time[-1] - time[0]) for source in shapes + bounces)), None)
-        fit = measure(time, values, mode) if mode else None
-        if fit is None or fit.amplitude < LEAST_AMPLITUDE * scale:
+        try:
+            fit = measure(time, values, mode, is_simulated=True) if mode else None
+        except NoFit:
             return None
-        if fit.frequency_spread > WORST_SPREAD * fit.frequency:
+        if fit is None or fit.amplitude < LEAST_AMPLITUDE * scale:
             return None
         # A droplet that crosses the cells of a fixed grid wobbles with them, and without decay.
         return None if travels and (fit.decay or 0) <= 0 else fit
