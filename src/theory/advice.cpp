@@ -187,6 +187,7 @@ std::vector<Visit> visits_of(const Case& setup, const Survey& survey) {
 /// The doubts that grow with the amplitude.
 void doubt_strength(const Case& setup, const Survey& survey, Doubts& doubts) {
   doubt_shape(setup, survey, doubts);
+  doubt_swing(setup, survey, doubts);
   doubt_streaming(setup, survey, doubts);
   doubt_acoustics(setup, visits_of(setup, survey), doubts);
 }

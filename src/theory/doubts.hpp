@@ -47,6 +47,9 @@ void doubt_traps(const Case& setup, const Survey& survey, Doubts& doubts);
 /// Where it would deform a droplet beyond its resting shapes, or beyond the model of scattering.
 void doubt_shape(const Case& setup, const Survey& survey, Doubts& doubts);
 
+/// Where its displacement is not small beside a droplet's radius, at that droplet's trap.
+void doubt_swing(const Case& setup, const Survey& survey, Doubts& doubts);
+
 /// A droplet at a place where it starts or ends.
 struct Visit {
   std::size_t droplet = 0;

@@ -13,6 +13,10 @@ namespace {
 constexpr double kNearBuckling = 0.9;  // of the amplitude that buckles
 constexpr double kVisiblyDeformed = 0.03;
 
+/// In radii. The theory is the first term of a series in this ratio, and the next is smaller by
+/// about its square, which is 4% here.
+constexpr double kLargeSwing = 0.2;
+
 constexpr double kLiquidInGas = 10;  // a ratio of densities
 
 void doubt_holding(const Case& setup, const Survey& survey, Doubts& doubts) {
@@ -141,6 +145,27 @@ void doubt_shape(const Case& setup, const Survey& survey, Doubts& doubts) {
       fmt::format("sound.scattering is exact only on a sphere, and droplet {} is deformed; "
                   "\"tmatrix\" is exact on any shape",
                   deformed->droplet));
+}
+
+void doubt_swing(const Case& setup, const Survey& survey, Doubts& doubts) {
+  const IncidentField field(setup.medium.fluid, *setup.sound);
+  const auto swing = [&](const Forecast& forecast) {
+    const Droplet& droplet = setup.droplets[forecast.droplet];
+    const auto [x, y, z] =
+        field.at(forecast.balance ? forecast.balance->position : droplet.position).gradient;
+    // The longer half-axis of the ellipse that the medium traces.
+    const double slope = std::sqrt(
+        (std::norm(x) + std::norm(y) + std::norm(z) + std::abs(x * x + y * y + z * z)) / 2);
+    return slope / (setup.medium.fluid.density * square(field.angular_frequency())) /
+           droplet.radius;
+  };
+  if (const Forecast* widest = worst(survey.forecasts, kLargeSwing, swing)) {
+    doubts.push_back(fmt::format(
+        "the sound swings the medium to and fro by {:.2g} times the radius of droplet {}, but the "
+        "theory takes that displacement to be small, so its force and its streaming are in doubt; "
+        "lower the amplitude or raise sound.frequency",
+        swing(*widest), widest->droplet));
+  }
 }
 
 void doubt_traps(const Case& setup, const Survey& survey, Doubts& doubts) {

@@ -48,6 +48,19 @@ TEST(Advice, WarnsWhereTheModelDoesNotApply) {
   EXPECT_TRUE(predicted(planar).is_skipped);
 }
 
+// At the node of a standing wave, the air swings by p / (rho c omega), which is 96.1 um here.
+TEST(Advice, WarnsOfADisplacementThatIsNotSmall) {
+  Case setup = water_in_air(140e-6, 42.1e3, 10.5e3);
+  setup.droplets[0].position.z = 1e-3;  // where the swing is only 0.49 radii
+  EXPECT_TRUE(warns(setup, "swings the medium", "by 0.69 times the radius of droplet 0"));
+  setup.droplets[0].radius = 600e-6;
+  EXPECT_FALSE(warns(setup, "swings the medium"));
+  setup.droplets.push_back(setup.droplets[0]);
+  setup.droplets[1].radius = 400e-6;
+  setup.droplets[1].position.x = 3e-3;
+  EXPECT_TRUE(warns(setup, "swings the medium", "by 0.24 times the radius of droplet 1"));
+}
+
 TEST(Advice, TheGridThatIsCoarseDependsOnTheCoupling) {
   Case setup = in_cube(papers_droplet(), 16e-6, 32);
   EXPECT_FALSE(warns(setup, "coarse"));
