@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "contact/neighbours.hpp"
-#include "core/packing.hpp"
+#include "core/delivery.hpp"
 
 namespace sonodrop {
 namespace {
@@ -13,8 +13,8 @@ constexpr double kRadiiPerTable = 1.02;  // droplets this alike share a table of
 
 }  // namespace
 
-std::vector<InteriorField> FlowProbe::interiors() {
-  return share_out(state_.flow->grid().comm(), state_.droplets.size(), [&](std::size_t i) {
+std::vector<InteriorField> FlowProbe::interiors(std::span<const std::size_t> droplets) {
+  return deliver(state_.flow->grid().comm(), droplets, [&](std::size_t i) {
     return InteriorField(model_of(setup_, setup_.droplets[i]), state_.memories[i],
                          state_.droplets[i].velocity[0], state_.control.last_step(), ball_);
   });
@@ -75,20 +75,24 @@ std::vector<Vec3> FlowProbe::equivalent_flow(std::span<const Vec3> points) {
   }
   if (setup_.coupling() == Coupling::smooth) return flow;
 
-  const std::vector<NearField> short_waves = share_out(
-      placed.grid().comm(), state_.droplets.size(), [&](std::size_t i) { return near_field(i); });
-  const std::vector<InteriorField> fields = interiors();
   const std::vector<std::vector<Nearby>> nearby = sort_out(points);
+  std::vector<std::size_t> reached;
+  for (std::size_t i = 0; i < nearby.size(); ++i) {
+    if (!nearby[i].empty()) reached.push_back(i);
+  }
+  const std::vector<NearField> short_waves =
+      deliver(placed.grid().comm(), reached, [&](std::size_t i) { return near_field(i); });
+  const std::vector<InteriorField> fields = interiors(reached);
   const double reach = NearField::kReachInCells * setup_.domain.spacing;
   std::vector<bool> is_inside(points.size());
-  for (std::size_t i = 0; i < nearby.size(); ++i) {
-    if (nearby[i].empty()) continue;
+  for (std::size_t n = 0; n < reached.size(); ++n) {
+    const std::size_t i = reached[n];
     const Shape& shape = state_.droplets[i].shape;
     ShapeProbe surface(shape);
-    const auto terms = static_cast<int>(short_waves[i].profile.cols());
+    const auto terms = static_cast<int>(short_waves[n].profile.cols());
     HarmonicValues harmonics(3, harmonic_degree(3, std::max(terms - 1, 0)));
     std::optional<InteriorProbe> interior;
-    if (fields[i].core.size() > 0) interior.emplace(fields[i], shape, setup_.droplets[i].radius);
+    if (fields[n].core.size() > 0) interior.emplace(fields[n], shape, setup_.droplets[i].radius);
     for (const auto& [point, offset] : nearby[i]) {
       if (is_inside[point]) continue;
       const SphericalFrame frame = spherical_frame(3, norm(offset) > 0 ? offset : Vec3{0, 0, 1});
@@ -103,7 +107,7 @@ std::vector<Vec3> FlowProbe::equivalent_flow(std::span<const Vec3> points) {
       harmonics.evaluate(frame);
       const Vec3 polar = normalized(frame.polar - dot(frame.polar, normal) * normal);
       flow[point] +=
-          short_waves[i].velocity(depth / reach, {normal, polar, cross(normal, polar)}, harmonics);
+          short_waves[n].velocity(depth / reach, {normal, polar, cross(normal, polar)}, harmonics);
     }
   }
   return flow;

@@ -21,13 +21,14 @@ class FlowProbe {
   /// Both arguments must outlive this.
   FlowProbe(const Case& setup, State& state) : setup_(setup), state_(state) {}
 
-  /// Collective. By droplet.
-  [[nodiscard]] std::vector<InteriorField> interiors();
+  /// Collective. Those of the droplets that this rank names, in that order.
+  [[nodiscard]] std::vector<InteriorField> interiors(std::span<const std::size_t> droplets);
 
   /// Collective. The equivalent flow, at points in this rank's cells.
   [[nodiscard]] std::vector<Vec3> equivalent_flow(std::span<const Vec3> points);
 
   /// Collective. What a tracer adds to that, under viscous sound; see docs/streaming.md.
+  /// Each call solves the sound, so pass all the points at once.
   [[nodiscard]] std::vector<Vec3> excess(std::vector<Vec3> points);
 
   /// How far from its centre a droplet makes the equivalent flow differ from the grid's.

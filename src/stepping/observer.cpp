@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <stdexcept>
 
+#include "core/delivery.hpp"
 #include "droplet/surface_mesh.hpp"
 #include "sonodrop/flow/diagnostics.hpp"
 
@@ -12,6 +14,10 @@ namespace {
 
 void store(const Vec3& vector, std::size_t index, std::vector<double>& triples) {
   for (int axis = 0; axis < 3; ++axis) triples[3 * index + axis] = vector[axis];
+}
+
+Vec3 vector_at(std::size_t index, const std::vector<double>& triples) {
+  return {triples[3 * index], triples[3 * index + 1], triples[3 * index + 2]};
 }
 
 }  // namespace
@@ -29,23 +35,38 @@ std::vector<DropletReport> Observer::droplets() const {
   return reports;
 }
 
-FlowReport Observer::flow() {
+FlowReport Observer::grid_report() const {
   const Grid& grid = state_.flow->grid();
   const VectorField& velocity = state_.flow->velocity();
-  FlowReport report{max_speed(grid, velocity), max_divergence(grid, velocity), {}};
-  report.streaming = streaming();
+  return {max_speed(grid, velocity), max_divergence(grid, velocity), {}};
+}
+
+// The clock alone would not do, since a state can be restored over another.
+std::vector<double> Observer::fingerprint(const FlowReport& grid) const {
+  std::vector<double> numbers{state_.drive_time(), grid.max_speed, grid.max_divergence};
+  for (const DropletReport& droplet : droplets()) {
+    for (const Vec3& vector : {droplet.position, droplet.velocity}) {
+      numbers.insert(numbers.end(), {vector.x, vector.y, vector.z});
+    }
+    numbers.push_back(droplet.x2);
+  }
+  return numbers;
+}
+
+FlowReport Observer::flow() {
+  FlowReport report = grid_report();
+  if (std::isfinite(report.max_speed) && setup_.coupling() == Coupling::sharp) {
+    if (real_.fingerprint != fingerprint(report)) velocities();
+    report.max_speed = real_.max_speed;
+    report.streaming = real_.streaming;
+  } else {
+    const StreamingNodes nodes = streaming_nodes();
+    report.streaming = streaming(nodes, tracer_flow(nodes.points));
+  }
   if (setup_.sound && setup_.sound->viscous) {
     for (const DropletState& droplet : state_.droplets) {
       report.surface_quadrupoles.push_back(droplet.surface_quadrupole);
     }
-  }
-  if (std::isfinite(report.max_speed) && setup_.coupling() == Coupling::sharp) {
-    const std::vector<double> real = velocities();
-    double fastest = 0;
-    for (std::size_t at = 0; at < real.size(); at += 3) {
-      fastest = std::max(fastest, norm({real[at], real[at + 1], real[at + 2]}));
-    }
-    report.max_speed = grid.comm().max(fastest);
   }
   return report;
 }
@@ -82,33 +103,42 @@ std::vector<Vec3> Observer::velocity_at(std::span<const Vec3> points) {
   comm.sum(sums);
   std::vector<Vec3> velocities(points.size());
   for (std::size_t i = 0; i < points.size(); ++i) {
-    velocities[i] = is_in_box(points[i]) ? Vec3{sums[3 * i], sums[3 * i + 1], sums[3 * i + 2]}
-                                         : NAN * Vec3{1, 1, 1};
+    velocities[i] = is_in_box(points[i]) ? vector_at(i, sums) : NAN * Vec3{1, 1, 1};
   }
   return velocities;
 }
 
-std::vector<Streaming> Observer::streaming() {
+const AngularGrid& Observer::streaming_sphere() {
   const int dimension = setup_.domain.dimension;
+  return grids_.get(dimension, 2, dimension == 3 ? 16 : 64);
+}
+
+Observer::StreamingNodes Observer::streaming_nodes() {
   const std::vector<DropletState>& droplets = state_.droplets;
-  const AngularGrid& sphere = grids_.get(dimension, 2, dimension == 3 ? 16 : 64);
+  const AngularGrid& sphere = streaming_sphere();
   const PlacedGrid placed = state_.placed();
-  std::vector<Vec3> points;
-  std::vector<std::array<std::size_t, 2>> sources;  // the droplet and the node
+  StreamingNodes nodes;
   for (std::size_t i = 0; i < droplets.size(); ++i) {
     const double radius = 1.5 * setup_.droplets[i].radius;
     if (!placed.touches(droplets[i].centre[0], radius)) continue;
     for (std::size_t node = 0; node < sphere.size(); ++node) {
       const Vec3 position = droplets[i].centre[0] + radius * sphere.frames()[node].radial;
       if (placed.owner(position) != placed.grid().comm().rank()) continue;
-      points.push_back(position);
-      sources.push_back({i, node});
+      nodes.points.push_back(position);
+      nodes.sources.push_back({i, node});
     }
   }
-  const std::vector<Vec3> flow = tracer_flow(points);
+  return nodes;
+}
+
+std::vector<Streaming> Observer::streaming(const StreamingNodes& nodes,
+                                           std::span<const Vec3> flow) {
+  const int dimension = setup_.domain.dimension;
+  const std::vector<DropletState>& droplets = state_.droplets;
+  const AngularGrid& sphere = streaming_sphere();
   std::vector<double> sums(2 * droplets.size());
-  for (std::size_t n = 0; n < points.size(); ++n) {
-    const auto [i, node] = sources[n];
+  for (std::size_t n = 0; n < flow.size(); ++n) {
+    const auto [i, node] = nodes.sources[n];
     const Vec3& radial = sphere.frames()[node].radial;
     const double share = dot(flow[n] - droplets[i].velocity[0], radial) * sphere.weights()[node] /
                          full_angle(dimension);
@@ -116,25 +146,36 @@ std::vector<Streaming> Observer::streaming() {
     sums[2 * i] += share * dimension * c;
     sums[2 * i + 1] += share * (dimension == 3 ? 5 * (3 * c * c - 1) / 2 : 2 * (2 * c * c - 1));
   }
-  placed.grid().comm().sum(sums);
+  state_.flow->grid().comm().sum(sums);
   std::vector<Streaming> streaming;
   streaming.reserve(droplets.size());
   for (std::size_t at = 0; at < sums.size(); at += 2) streaming.push_back({sums[at], sums[at + 1]});
   return streaming;
 }
 
+std::vector<std::size_t> Observer::droplets_here() const {
+  const PlacedGrid placed = state_.placed();
+  std::vector<std::size_t> here;
+  for (std::size_t i = 0; i < state_.droplets.size(); ++i) {
+    const DropletState& droplet = state_.droplets[i];
+    const double reach = droplet.shape.mean_radius() + droplet.shape.deformation_bound();
+    if (placed.touches(droplet.centre[0], reach)) here.push_back(i);
+  }
+  return here;
+}
+
 void Observer::for_cells_inside(const InsideVisit& visit) {
   const PlacedGrid placed = state_.placed();
-  const std::vector<InteriorField> fields = probe_.interiors();
-  for (std::size_t i = 0; i < fields.size(); ++i) {
-    const DropletState& droplet = state_.droplets[i];
+  const std::vector<std::size_t> here = droplets_here();
+  const std::vector<InteriorField> fields = probe_.interiors(here);
+  for (std::size_t n = 0; n < here.size(); ++n) {
+    const DropletState& droplet = state_.droplets[here[n]];
     const double mean = droplet.shape.mean_radius();
     const double spread = droplet.shape.deformation_bound();
-    if (!placed.touches(droplet.centre[0], mean + spread)) continue;
     ShapeProbe probe(droplet.shape);
     std::optional<InteriorProbe> interior;
-    if (fields[i].core.size() > 0)
-      interior.emplace(fields[i], droplet.shape, setup_.droplets[i].radius);
+    if (fields[n].core.size() > 0)
+      interior.emplace(fields[n], droplet.shape, setup_.droplets[here[n]].radius);
     placed.for_cells_near(droplet.centre[0], mean + spread, [&](std::size_t cell, const Vec3& x) {
       const double distance = norm(x);
       if (distance > mean + spread) return;
@@ -162,13 +203,32 @@ std::vector<double> Observer::velocities() {
       points.push_back(droplet.centre[0] + x);
     });
   }
-  const std::vector<Vec3> near = probe_.equivalent_flow(points);
-  for (std::size_t n = 0; n < cells.size(); ++n) store(near[n], cells[n], values);
-  if (setup_.sound && setup_.sound->viscous) add_excess(values);
+  // The streaming's nodes go along, since much of the cost is by droplet and not by point.
+  const StreamingNodes nodes = streaming_nodes();
+  points.insert(points.end(), nodes.points.begin(), nodes.points.end());
+  std::vector<Vec3> flow = probe_.equivalent_flow(points);
+  for (std::size_t n = 0; n < cells.size(); ++n) store(flow[n], cells[n], values);
+  const std::span<Vec3> at_nodes = std::span(flow).last(nodes.points.size());
+  if (setup_.sound && setup_.sound->viscous) {
+    points = cell_centres();
+    points.insert(points.end(), nodes.points.begin(), nodes.points.end());
+    const std::vector<Vec3> excess = probe_.excess(std::move(points));
+    for (std::size_t cell = 0; cell < is_taken.size(); ++cell) {
+      store(vector_at(cell, values) + excess[cell], cell, values);
+    }
+    for (std::size_t n = 0; n < at_nodes.size(); ++n) at_nodes[n] += excess[is_taken.size() + n];
+  }
+
+  double fastest = 0;
+  for (std::size_t cell = 0; cell < is_taken.size(); ++cell) {
+    fastest = std::max(fastest, norm(vector_at(cell, values)));
+  }
+  real_ = {fingerprint(grid_report()), placed.grid().comm().max(fastest),
+           streaming(nodes, at_nodes)};
   return values;
 }
 
-void Observer::add_excess(std::vector<double>& velocities) {
+std::vector<Vec3> Observer::cell_centres() const {
   const IndexBox& box = state_.flow->grid().owned();
   std::vector<Vec3> centres;
   centres.reserve(box.count());
@@ -180,10 +240,7 @@ void Observer::add_excess(std::vector<double>& velocities) {
       }
     }
   }
-  const std::vector<Vec3> excess = probe_.excess(std::move(centres));
-  for (std::size_t at = 0; at < velocities.size(); ++at) {
-    velocities[at] += excess[at / 3][static_cast<int>(at % 3)];
-  }
+  return centres;
 }
 
 std::vector<double> Observer::vorticities() {
@@ -199,21 +256,20 @@ std::vector<double> Observer::vorticities() {
 // nor the gradient that balances its body force, so both are added back inside it.
 std::vector<double> Observer::pressure() {
   const PlacedGrid placed = state_.placed();
-  share_loads(placed.grid().comm(), state_.droplets);
-  std::vector<SurfaceField> forces;
-  for (std::size_t i = 0; i < state_.droplets.size(); ++i) {
-    const DropletState& droplet = state_.droplets[i];
+  FieldMarkers markers;
+  markers.lay(placed, marked_surfaces(setup_, state_.droplets));
+  const std::vector<std::size_t> here = markers.held();
+  const std::vector<Series> series =
+      deliver(placed.grid().comm(), here, [&](std::size_t i) { return state_.droplets[i].force; });
+  std::vector<SurfaceField> forces(state_.droplets.size());
+  for (std::size_t n = 0; n < here.size(); ++n) {
+    const std::size_t i = here[n];
     const int parts = model_of(setup_, setup_.droplets[i]).parts;
-    forces.emplace_back(
-        Eigen::Map<const Matrix>(droplet.force.data(), parts, std::ssize(droplet.force) / parts));
-    set_columns(forces.back(), std::ssize(droplet.shape.coefficients()));
+    forces[i] = Eigen::Map<const Matrix>(series[n].data(), parts, std::ssize(series[n]) / parts);
+    set_columns(forces[i], std::ssize(state_.droplets[i].shape.coefficients()));
   }
   VectorField& density = state_.flow->begin_pressure();
-  {
-    FieldMarkers markers;
-    markers.lay(placed, marked_surfaces(setup_, state_.droplets));
-    markers.spread(placed.grid(), forces, true, density);
-  }
+  markers.spread(placed.grid(), forces, true, density);
   if (state_.masses)
     state_.masses->spread_present(placed, mass_hosts(setup_, state_.droplets), density);
   std::vector<double> values = cell_values(placed.grid(), state_.flow->solve_pressure());
@@ -238,12 +294,17 @@ CellBlock Observer::cells(CellQuantity quantity) {
 
 std::vector<SurfaceMesh> Observer::surfaces() {
   const Communicator& comm = state_.flow->grid().comm();
-  share_loads(comm, state_.droplets);
-  const Communicator::Range mine = comm.share(state_.droplets.size());
+  const Communicator::Range range = comm.share(state_.droplets.size());
+  std::vector<std::size_t> mine(range.end - range.begin);
+  std::iota(mine.begin(), mine.end(), range.begin);
+  std::vector<RadiationLoad> loads =
+      deliver(comm, mine, [&](std::size_t i) { return state_.droplets[i].sound; });
   std::vector<SurfaceMesh> meshes;
-  meshes.reserve(mine.end - mine.begin);
-  for (std::size_t i = mine.begin; i < mine.end; ++i) {
-    meshes.push_back(surface_mesh(state_.droplets[i]));
+  meshes.reserve(mine.size());
+  for (std::size_t n = 0; n < mine.size(); ++n) {
+    DropletState droplet = state_.droplets[mine[n]];
+    droplet.sound = std::move(loads[n]);
+    meshes.push_back(surface_mesh(droplet));
   }
   return meshes;
 }

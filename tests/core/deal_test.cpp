@@ -7,6 +7,7 @@
 #include <stdexcept>
 #include <string>
 
+#include "core/delivery.hpp"
 #include "sonodrop/core/error.hpp"
 
 namespace sonodrop {
@@ -48,6 +49,27 @@ TEST(Deal, EveryRankThrowsTheErrorOfTheFirstItemThatFails) {
     } catch (const InputError& error) {
       EXPECT_EQ(error.key(), "droplet." + std::to_string(first));
     }
+  }
+}
+
+TEST(Deliver, GivesEachRankWhatItWantsAndComputesNothingElse) {
+  const Communicator comm = Communicator::world();
+  const auto rank = static_cast<std::size_t>(comm.rank());
+  const std::vector<std::size_t> wanted =
+      rank == 1 ? std::vector<std::size_t>{} : std::vector<std::size_t>{9, rank, 5};
+  std::vector<double> computed(10);
+  const auto items = deliver(comm, wanted, [&](std::size_t i) {
+    EXPECT_EQ(Deal::rank_of(comm, i), comm.rank());
+    ++computed[i];
+    return std::vector<double>(i, 0.5 * i);
+  });
+  ASSERT_EQ(items.size(), wanted.size());
+  for (std::size_t n = 0; n < wanted.size(); ++n) {
+    EXPECT_EQ(items[n], std::vector<double>(wanted[n], 0.5 * wanted[n]));
+  }
+  comm.sum(computed);
+  for (int i = 0; i < 10; ++i) {
+    EXPECT_EQ(computed[i], i == 9 || i == 5 || (i != 1 && i < comm.size()) ? 1 : 0) << i;
   }
 }
 
