@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <numeric>
+#include <utility>
 #include <vector>
 
 #include "core/hdf5.hpp"
@@ -75,8 +76,7 @@ void write_cells(Hdf5Writer& file, const std::string& name, const Domain& domain
   file.write(name, slab, block.values);
 }
 
-void write_fields(Hdf5Writer& file, Simulation& simulation, const Domain& domain,
-                  const Vec3& origin) {
+void write_axes(Hdf5Writer& file, const Domain& domain, const Vec3& origin) {
   constexpr std::array kAxes{"fields/x", "fields/y", "fields/z"};
   for (int axis = 0; axis < 3; ++axis) {
     std::vector<double> centres(domain.cells[axis]);
@@ -84,9 +84,6 @@ void write_fields(Hdf5Writer& file, Simulation& simulation, const Domain& domain
     for (double& centre : centres) centre = origin[axis] + centre * domain.spacing;
     file.write_replicated(kAxes[axis], {centres.size()}, centres);
   }
-  write_cells(file, "fields/velocity", domain, simulation.cells(CellQuantity::velocity));
-  write_cells(file, "fields/pressure", domain, simulation.cells(CellQuantity::pressure));
-  write_cells(file, "fields/vorticity", domain, simulation.cells(CellQuantity::vorticity));
 }
 
 /// The flow in the vertical plane through the first droplet. Cells are too coarse to show its
@@ -137,9 +134,10 @@ void write_droplets(Hdf5Writer& file, Simulation& simulation, const Case& setup)
 
 }  // namespace
 
-SnapshotEntry write_snapshot(const std::filesystem::path& path, Simulation& simulation,
-                             const Case& setup, const std::string& case_text,
-                             const Communicator& comm) {
+std::optional<SnapshotEntry> write_snapshot(const std::filesystem::path& path,
+                                            Simulation& simulation, const Case& setup,
+                                            const std::string& case_text, const Communicator& comm,
+                                            const std::function<bool()>& gives_up) {
   JoinedSurfaces surfaces(simulation, setup.domain.dimension, comm);
   const SnapshotEntry entry = entry_of(simulation, setup.domain, surfaces);
 
@@ -153,7 +151,13 @@ SnapshotEntry write_snapshot(const std::filesystem::path& path, Simulation& simu
   write_surfaces(file, std::move(surfaces), setup, comm);
   Domain domain = setup.domain;
   domain.cells = entry.cells;
-  write_fields(file, simulation, domain, entry.origin);
+  write_axes(file, domain, entry.origin);
+  for (const auto& [name, quantity] : {std::pair("fields/velocity", CellQuantity::velocity),
+                                       std::pair("fields/pressure", CellQuantity::pressure),
+                                       std::pair("fields/vorticity", CellQuantity::vorticity)}) {
+    if (gives_up()) return std::nullopt;
+    write_cells(file, name, domain, simulation.cells(quantity));
+  }
   if (setup.coupling() == Coupling::sharp) write_closeup(file, simulation, setup);
   write_droplets(file, simulation, setup);
   file.commit();

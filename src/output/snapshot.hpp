@@ -3,6 +3,8 @@
 #include <array>
 #include <cstdint>
 #include <filesystem>
+#include <functional>
+#include <optional>
 #include <string>
 
 #include "sonodrop/core/communicator.hpp"
@@ -27,9 +29,12 @@ struct SnapshotEntry {
 };
 
 /// Collective. Writes the flow and the surfaces to one HDF5 file, each rank its own part.
-SnapshotEntry write_snapshot(const std::filesystem::path& path, Simulation& simulation,
-                             const Case& setup, const std::string& case_text,
-                             const Communicator& comm);
+/// Between the fields it asks `gives_up`, which must answer alike on all ranks, and then may leave
+/// no file and return nothing.
+std::optional<SnapshotEntry> write_snapshot(const std::filesystem::path& path,
+                                            Simulation& simulation, const Case& setup,
+                                            const std::string& case_text, const Communicator& comm,
+                                            const std::function<bool()>& gives_up);
 
 /// Collective. The entry that `write_snapshot` would return.
 SnapshotEntry describe_snapshot(Simulation& simulation, const Domain& domain,

@@ -33,14 +33,19 @@ std::size_t SnapshotSeries::resume(std::vector<SnapshotEntry> recorded, Simulati
   return missing;
 }
 
-void SnapshotSeries::add(Simulation& simulation, Kind kind) {
+bool SnapshotSeries::lacks(std::int64_t step) const {
+  return setup_.output.fields && !has_scheduled(step);
+}
+
+void SnapshotSeries::add(Simulation& simulation, Kind kind, const std::function<bool()>& gives_up) {
   const std::int64_t step = simulation.steps();
-  if (!setup_.output.fields || has_scheduled(step)) return;
-  const SnapshotEntry snapshot =
-      write_snapshot(folder_.file(Series::snapshots, step), simulation, setup_, case_text_, comm_);
+  if (!lacks(step)) return;
+  const std::optional<SnapshotEntry> snapshot = write_snapshot(
+      folder_.file(Series::snapshots, step), simulation, setup_, case_text_, comm_, gives_up);
+  if (!snapshot) return;
   const std::optional<SnapshotEntry> replaced = std::exchange(provisional_, std::nullopt);
   if (kind == Kind::scheduled) {
-    scheduled_.push_back(snapshot);
+    scheduled_.push_back(*snapshot);
   } else {
     provisional_ = snapshot;
   }

@@ -26,13 +26,16 @@ class SnapshotSeries {
   /// state. Returns how many of its files have gone missing.
   std::size_t resume(std::vector<SnapshotEntry> recorded, Simulation& simulation);
 
-  /// It does nothing if the case wants no fields.
-  void add(Simulation& simulation, Kind kind);
+  /// Whether the case wants fields, and the series has no scheduled snapshot of this step.
+  [[nodiscard]] bool lacks(std::int64_t step) const;
+
+  /// Adds the present state if it lacks it. See write_snapshot for `gives_up`.
+  void add(Simulation& simulation, Kind kind, const std::function<bool()>& gives_up);
 
   [[nodiscard]] const std::vector<SnapshotEntry>& scheduled() const { return scheduled_; }
-  [[nodiscard]] bool has_scheduled(std::int64_t step) const;
 
  private:
+  [[nodiscard]] bool has_scheduled(std::int64_t step) const;
   void write_indexes();
 
   const OutputFolder& folder_;

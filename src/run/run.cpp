@@ -80,6 +80,8 @@ class Run {
   bool is_row_due() const;
   void record_state();
   void add_rows();
+  void add_snapshot(SnapshotSeries::Kind kind);
+  void add_snapshot_if_due();
   void save_checkpoint();
   void prune_checkpoints();
   void conclude(StopReason reason);
@@ -88,9 +90,8 @@ class Run {
   void write_summary();
   bool warn(const std::string& warning);
   void take_simulation_warnings();
-  Watch::Verdict consult_watch() {
-    return watch_.consult(options_.should_stop && options_.should_stop());
-  }
+  bool is_asked_to_stop() const { return options_.should_stop && options_.should_stop(); }
+  Watch::Verdict consult_watch() { return watch_.consult(is_asked_to_stop()); }
   double wall_seconds() const { return earlier_wall_seconds_ + comm_.max(seconds_since(started_)); }
 
   const Watch::Clock::time_point started_ = Watch::Clock::now();
@@ -113,6 +114,7 @@ class Run {
   double stepping_seconds_ = 0;
   std::int64_t own_steps_ = 0;  ///< since the last restart
   std::int64_t own_solves_ = 0;
+  std::optional<StopReason> cut_short_;  ///< why an output was given up, which ends the run
   bool is_resuming_ = false;
   bool has_folder_ = false;       ///< the earlier results have been cleared or taken up
   bool is_recorded_ = false;      ///< the present state has its rows, and its snapshot if due
@@ -226,6 +228,7 @@ void Run::resume(const Checkpoint& checkpoint) {
   }
   is_recorded_ = true;
   is_checkpointed_ = true;
+  add_snapshot_if_due();  // the last run may have given it up
 }
 
 void Run::resume_history(const Checkpoint& checkpoint) {
@@ -257,6 +260,7 @@ StopReason Run::advance() {
   const std::optional<std::int64_t>& steps_between = setup_.output.checkpoint_steps;
   const double steady_from = last_change(setup_.drive);
   while (simulation.time() < setup_.time.end) {
+    if (cut_short_) return *cut_short_;
     if (setup_.time.until == Until::rest && simulation.at_rest() &&
         simulation.time() > steady_from) {
       return StopReason::rest;
@@ -305,11 +309,27 @@ void Run::record_state() {
   summary_.time = simulation_->time();
   summary_.steps = simulation_->steps();
   summary_.droplets = std::move(droplets);
-  const std::optional<double>& interval = setup_.output.fields_every;
-  if (interval && has_reached_multiple(*interval)) {
-    snapshots_.add(*simulation_, SnapshotSeries::Kind::scheduled);
-  }
+  add_snapshot_if_due();
   is_recorded_ = true;
+}
+
+void Run::add_snapshot_if_due() {
+  const std::optional<double>& interval = setup_.output.fields_every;
+  if (interval && has_reached_multiple(*interval)) add_snapshot(SnapshotSeries::Kind::scheduled);
+}
+
+void Run::add_snapshot(SnapshotSeries::Kind kind) {
+  if (cut_short_ || !snapshots_.lacks(simulation_->steps())) return;
+  cut_short_ = watch_.before_output(is_asked_to_stop());
+  if (cut_short_) return;
+  const auto begun = Watch::Clock::now();
+  snapshots_.add(*simulation_, kind, [&] {
+    cut_short_ = watch_.during_output(is_asked_to_stop());
+    return cut_short_.has_value();
+  });
+  if (cut_short_) return;
+  watch_.note_output(begun);
+  if (kind == SnapshotSeries::Kind::scheduled) is_checkpointed_ = false;
 }
 
 /// Of the last good state, unless it has them.
@@ -343,16 +363,19 @@ void Run::conclude(StopReason reason) {
   summary_.stop_reason = reason;
   add_rows();
   history_->sync();
-  if (summary_.has_finished() && setup_.output.fields &&
-      !snapshots_.has_scheduled(simulation_->steps())) {
-    snapshots_.add(*simulation_, SnapshotSeries::Kind::scheduled);
-    is_checkpointed_ = false;
-  }
+  if (summary_.has_finished()) add_snapshot(SnapshotSeries::Kind::scheduled);
   // A kill may follow a signal within seconds, so the checkpoint comes first.
   save_checkpoint();
   prune_checkpoints();
-  snapshots_.add(*simulation_, SnapshotSeries::Kind::provisional);
-  measure_flow();
+  add_snapshot(SnapshotSeries::Kind::provisional);
+  // The summary's flow comes free with a snapshot, and otherwise costs nearly as much.
+  if (!setup_.output.fields) cut_short_ = watch_.before_output(is_asked_to_stop());
+  if (cut_short_) {
+    if (summary_.has_finished()) summary_.stop_reason = *cut_short_;
+    warn("there was no time to write the flow of the last state; the checkpoint has that state");
+  } else {
+    measure_flow();
+  }
   take_simulation_warnings();
   write_summary();
 }
@@ -365,7 +388,9 @@ void Run::salvage(const std::string& failure) {
   if (is_recorded_) {
     // No pruning: this state may be past saving, and must not displace one that is not.
     if (simulation_->steps() > 0) attempt([&] { save_checkpoint(); });
-    attempt([&] { snapshots_.add(*simulation_, SnapshotSeries::Kind::provisional); });
+    attempt([&] {
+      snapshots_.add(*simulation_, SnapshotSeries::Kind::provisional, [] { return false; });
+    });
   }
   if (simulation_) {
     if (history_ && simulation_->steps() == summary_.steps) attempt([&] { measure_flow(); });

@@ -62,6 +62,31 @@ TEST(Watch, StopsAllRanksWhenOneIsNearTheDeadline) {
   EXPECT_EQ(far.consult().stop, std::nullopt);
 }
 
+TEST(Watch, LeavesRoomForTheLastOutput) {
+  Watch watch(Case{}, Watch::Clock::now() + 1h, Communicator::world());
+  EXPECT_EQ(watch.consult().stop, std::nullopt);
+  watch.note_output(Watch::Clock::now() - 59min);
+  EXPECT_EQ(watch.before_output(), std::nullopt);
+  watch.note_output(Watch::Clock::now() - 61min);
+  EXPECT_EQ(watch.before_output(), StopReason::max_wall);
+  EXPECT_EQ(watch.consult().stop, std::nullopt);  // half the time is for steps, whatever it costs
+
+  Watch brief(Case{}, Watch::Clock::now() + 400ms, Communicator::world());
+  brief.note_output(Watch::Clock::now() - 1min);
+  EXPECT_EQ(brief.before_output(), std::nullopt);  // one that is owed from an earlier run
+  EXPECT_EQ(brief.consult().stop, std::nullopt);
+  EXPECT_EQ(brief.consult().stop, StopReason::max_wall);
+}
+
+TEST(Watch, ASignalToOneRankForbidsOnlyALongOutput) {
+  const Communicator comm = Communicator::world();
+  Watch watch(Case{}, std::nullopt, comm);
+  EXPECT_EQ(watch.before_output(comm.is_root()), std::nullopt);
+  watch.note_output(Watch::Clock::now() - 1min);
+  EXPECT_EQ(watch.before_output(), StopReason::signal);
+  EXPECT_EQ(watch.consult().stop, StopReason::signal);
+}
+
 TEST(RecentSteps, ForgetALoneStallButNotSlowStepsThatRecur) {
   RecentSteps recent;
   const auto take = [&](int count, double seconds) {

@@ -29,7 +29,7 @@ struct RunOptions {
   /// At the start, with the checkpoint that the run goes on from, or an empty path.
   std::function<void(const Simulation&, const std::filesystem::path&)> on_start;
   std::function<void(const Simulation&)> on_step;
-  /// Asked before each step. If it says yes on any rank, the run stops as it does on a signal.
+  /// Asked before each step and during an output. A yes on any rank stops the run as a signal does.
   std::function<bool()> should_stop;
 };
 
