@@ -71,6 +71,11 @@ def draw(name: str, launcher: str) -> None:
         for path in folder.glob("*.png"):
             publish(path, f"paper_{path.stem}")
         return
+    if name == "sound":
+        subprocess.run([PROGRAM, "plot", ROOT / "inputs/array_72.toml", f"--output={folder}"],
+                       check=True)
+        publish(folder / "sound.png", "array_72_sound")
+        return
     subprocess.run([*shlex.split(launcher), PROGRAM, "run", *case_of(name, folder),
                     "--restart", f"--output={folder}"], check=True)
     subprocess.run([PROGRAM, "plot", folder], check=True)
@@ -79,7 +84,7 @@ def draw(name: str, launcher: str) -> None:
 
 
 def main() -> None:
-    names = [*EXAMPLES, "paper"]
+    names = [*EXAMPLES, "paper", "sound"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=names,
                         default=[name for name in names if name not in SLOW],

@@ -112,7 +112,7 @@ def test_refuses_what_it_cannot_draw_before_drawing(plot, finished, tmp_path):
     first, second, last = sorted((finished / "snapshots").iterdir())
     first.unlink()
     second.unlink()
-    assert "fields_every" in plot(finished, "--animate", status=2)
+    assert "fields_every" in plot(finished, "--animate", "--droplet", 0, status=2)
     last.write_bytes(last.read_bytes()[:1000])
     assert last.name in plot(finished, status=2)
     (finished / "droplets.csv").write_text("a,b\n1,2\n")
@@ -240,6 +240,27 @@ def test_a_run_with_viscous_sound_shows_four_vortices_inside(sonodrop, small_cas
     assert len({tuple(np.sign(loop.mean(axis=0))) for loop in loops}) == 4
 
 
+def test_an_open_box_is_drawn_without_its_rim_and_with_a_round_outline(tmp_path):
+    snapshot = write_streaming(tmp_path / "step.h5", 1, 1, centre=(0, 0, 0))
+    around = flow.flow_figure(snapshot, 0).axes[0]
+    # The box of 8 radii leaves a margin of 6, and a quarter of that fades at each face.
+    assert 2.25 < around.get_xlim()[1] <= 2.5 and np.abs(around.images[0].get_extent()).max() <= 2.5
+    (rim,) = section.flow_section(snapshot, 0, reach=4).outlines
+    between_vertices = (rim + np.roll(rim, 1, axis=0)) / 2
+    assert np.hypot(*between_vertices.T) == pytest.approx(1, abs=1e-3)  # the mesh sags by 5e-3
+
+
+def test_the_noise_about_a_resting_droplet_is_not_drawn_as_a_flow(sonodrop, small_case, tmp_path):
+    sonodrop("run", small_case, "--output", "out", "--set", "time.end=2 s",
+             "--set", "output.fields_every=0.1 s")
+    run = sd.Results(tmp_path / "out")
+    assert [flow.is_only_noise(run, run.snapshots[i]) for i in (1, -1)] == [False, True]
+    figure = flow.flow_figure(run.snapshots[-1], 0, is_noise=True)
+    assert not figure.axes[0].images and "only numerical noise" in figure.texts[0].get_text()
+    run.snapshots[-1].viscous_sound = True  # which streams
+    assert not flow.is_only_noise(run, run.snapshots[-1])
+
+
 def test_an_open_box_has_no_images_and_may_change_its_cells(plot, tmp_path):
     (tmp_path / "snapshots").mkdir()
     centres = [(-2.9, 0, 0), (2.9, 0, 0)]
@@ -297,8 +318,3 @@ def test_units_keep_the_value():
     quantities = ((-1.5225e-7, "m"), (2e6, "Hz"), (0, "s"), (2e-3, ""))
     assert [with_unit(*pair) for pair in quantities] == ["−0.152 µm", "2 MHz", "0 s", "0.002"]
     assert Unit.fitting("kg/m^3", 1e4) == Unit("kg/m^3") and Unit.fitting("m", 1e-40) == Unit("m")
-
-
-def test_neighbours_are_found_across_the_periodic_boundary():
-    positions = np.array([[-4.0, 0, 0], [4, 0, 0], [0, 3, 0]])
-    assert group.nearest_distances(positions, np.array([10, 10, 10])).tolist() == [2, 2, 5]

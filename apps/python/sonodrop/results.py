@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import importlib
 import json
 import math
@@ -9,13 +10,13 @@ import sys
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Iterator
+from typing import Any, Iterator, List
 
 import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from . import cases
+from . import cases, exports
 from .errors import InputError
 from .files import check_format, reading, require_folder
 from .modes import Array
@@ -36,7 +37,7 @@ class History:
     def count(self) -> int:
         return int(self.columns["time"].shape[1])
 
-    @property
+    @functools.cached_property
     def positions(self) -> Array:
         """[step, droplet, axis]"""
         return np.stack([self.columns[axis] for axis in "xyz"], axis=-1)
@@ -68,10 +69,11 @@ class Snapshot:
             self.time = float(file.attrs["time"])
             self.planar = int(file.attrs["dimension"]) == 2
             case = file.attrs.get("case", b"")
+            self.viscous_sound = b"\nviscous = true" in case
             self.periodic = b'\nboundary = "open"' not in case
             # The flow inside is apart if a droplet has its own viscosity, or a viscous layer.
             self.two_fluids = not self.planar and (case.count(b"\nviscosity = ") > 1 or
-                                                   b"\nviscous = true" in case)
+                                                   self.viscous_sound)
             self.spacing = float(file.attrs["spacing"])
             self.corner: Array = np.asarray(file.attrs["origin"])
             self.cells = np.array(file["fields/velocity"].shape[2::-1])
@@ -114,14 +116,26 @@ class Snapshot:
             points = np.column_stack([file["surfaces/points"], file["surfaces/normal_traction"]])
             elements = file["surfaces/elements"][:]
             owners = file["surfaces/droplet"][:][elements[:, 0]]
-        for droplet in range(len(self.radii)):
-            own = elements[owners == droplet]
+        for own in np.split(elements, np.searchsorted(owners, np.arange(1, len(self.radii)))):
             yield points[np.stack([own, np.roll(own, -1, axis=1)], axis=-1).reshape(-1, 2)]
 
     @contextmanager
     def _open(self) -> Iterator[Any]:
         with reading(self.path), h5py.File(self.path, "r") as file:
             yield file
+
+
+class _NoSnapshots(List[Snapshot]):
+    """An empty list that says why it is."""
+
+    def __init__(self, reason: str) -> None:
+        super().__init__()
+        self._reason = reason
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            return []
+        raise IndexError(self._reason)
 
 
 class Results:
@@ -147,6 +161,8 @@ class Results:
                 "expected the droplets.csv of `sonodrop run` or the sweep.csv of `sonodrop sweep`"))
         self.history = history
         self.snapshots = [Snapshot(p) for p in sorted((folder / "snapshots").glob("step_*.h5"))]
+        if not self.snapshots:
+            self.snapshots = _NoSnapshots(self.lack_of_snapshots())
 
     def __repr__(self) -> str:
         return f"Results({str(self.folder)!r})"
@@ -175,6 +191,59 @@ class Results:
         with reading(path):
             return dict(toml.loads(self.summary.get("case") or path.read_text(encoding="utf-8")))
 
+    @functools.cached_property
+    def radii(self) -> Array | None:
+        """Of the spheres of equal volume, as [step, droplet]; None if the folder does not say."""
+        columns = self.history.columns
+        if "radius" in columns:
+            return columns["radius"]
+        if self.snapshots:
+            return np.broadcast_to(self.snapshots[-1].radii, columns["time"].shape)
+        if "volume" not in columns:
+            return None
+        return np.asarray(np.sqrt(columns["volume"] / np.pi) if self.planar else
+                          np.cbrt(0.75 * columns["volume"] / np.pi))
+
+    @functools.cached_property
+    def period(self) -> Array | None:
+        """The size of a periodic box, with 0 along y in the plane; None for an open one."""
+        if self.snapshots:
+            last = self.snapshots[-1]
+            return last.size * [1, not last.planar, 1] if last.periodic else None
+        domain = self._table("domain")
+        if domain.get("boundary") == "open" or "size" not in domain:
+            return None
+        size = np.array(domain["size"], float)
+        return size if len(size) == 3 else np.insert(size, 1, 0)
+
+    def to_dataframe(self) -> Any:
+        """The history as a pandas DataFrame in trackpy's convention: a row for each `frame` and
+        `particle`, with the columns of droplets.csv and `radius`."""
+        return exports.to_dataframe(self._columns_with_radii())
+
+    def write_trajectory(self, path: cases.Path) -> None:
+        """Writes the history as extended XYZ, for OVITO and ASE, in SI units."""
+        exports.write_trajectory(Path(path), self._columns_with_radii(), self.period)
+
+    def lack_of_snapshots(self) -> str:
+        is_off = self._table("output").get("fields") is False
+        cause = "its case has output.fields = false" if is_off else "none has been written or kept"
+        return f"{self.folder} has no snapshot of the flow or the surfaces, as {cause}"
+
+    def _columns_with_radii(self) -> dict[str, Array]:
+        return self.history.columns | ({} if self.radii is None else {"radius": self.radii})
+
+    def _table(self, name: str) -> dict[str, Any]:
+        """Of the case; empty if that cannot be read, since the history alone is still of use."""
+        return dict(self._readable_case.get(name, {}))
+
+    @functools.cached_property
+    def _readable_case(self) -> dict[str, Any]:
+        try:
+            return self.case
+        except (ImportError, InputError):
+            return {}
+
     def ringing(self, droplet: int = 0, *, start: float | None = None,
                 end: float = math.inf) -> Ringing:
         """A droplet's shape oscillation and bounce, between two times in seconds.
@@ -192,7 +261,9 @@ class Results:
 
     @property
     def planar(self) -> bool:
-        return self.snapshots[-1].planar if self.snapshots else self.summary.get("dimension") == 2
+        if self.snapshots:
+            return self.snapshots[-1].planar
+        return bool(self.summary.get("dimension", len(self._table("domain").get("size", []))) == 2)
 
     def theory(self, quantity: str) -> list[float]:
         """The predictions of `height` or `x2`, for the droplets that have one."""
@@ -204,7 +275,7 @@ class Results:
         status = self.summary.get("status")
         notes = []
         if status is None:
-            notes.append("The run is under way, or was killed.")
+            notes.append("The run has no summary: it is under way, or was killed.")
         elif status == "failed":
             notes.append(f"The run failed: {self.summary.get('failure')}")
         elif status != "finished":

@@ -1,9 +1,9 @@
-"""A GIF with a frame for each snapshot."""
+"""A GIF with a frame for each snapshot, or at even times from the history alone."""
 
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Final
+from typing import Final, Iterator
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -11,9 +11,9 @@ from PIL import Image
 
 from ..files import replacing
 from ..results import Results, Snapshot
-from .flow import flow_figure
-from .group import draw_view
+from .flow import flow_figure, is_only_noise
 from .style import NOTE_LINE_HEIGHT, new_figure, with_unit
+from .view import View, choose_views, draw_view
 
 MAX_FRAMES = 120
 FRAME_MILLISECONDS = 120
@@ -23,22 +23,32 @@ MAX_COVERAGE: Final = 1
 
 def write_animation(run: Results, droplet: int | None, path: Path) -> None:
     """Follows the flow about `droplet`, or shows the whole group if that is None."""
-    chosen = sorted({round(i) for i in np.linspace(0, len(run.snapshots) - 1, MAX_FRAMES)})
-    box = np.max([snapshot.size for snapshot in run.snapshots], axis=0)  # it may be laid again
-    frames = [_render(_group_frame(run, run.snapshots[i]) if droplet is None else
-                      flow_figure(run.snapshots[i], droplet, run.caveats(), box)) for i in chosen]
+    frames = [_render(figure) for figure in _figures(run, droplet)]
     frames = [_padded(frame, *np.max([frame.size for frame in frames], axis=0)) for frame in frames]
     with replacing(path) as partial:
         frames[0].save(partial, format="GIF", save_all=True, append_images=frames[1:], loop=0,
                        duration=FRAME_MILLISECONDS)
 
 
-def _group_frame(run: Results, snapshot: Snapshot) -> Figure:
+def _figures(run: Results, droplet: int | None) -> Iterator[Figure]:
+    view = choose_views(run)[0]
+    if len(run.snapshots) < 2:
+        for time in np.linspace(run.time[0], run.time[-1], min(MAX_FRAMES, len(run.time))):
+            yield _group_frame(run, view, time, None)
+        return
+    box = np.max([snapshot.size for snapshot in run.snapshots], axis=0)  # it may be laid again
+    for index in sorted({round(i) for i in np.linspace(0, len(run.snapshots) - 1, MAX_FRAMES)}):
+        snapshot = run.snapshots[index]
+        yield (_group_frame(run, view, snapshot.time, snapshot) if droplet is None else
+               flow_figure(snapshot, droplet, run.caveats(), box, is_only_noise(run, snapshot)))
+
+
+def _group_frame(run: Results, view: View, time: float, snapshot: Snapshot | None) -> Figure:
     figure = new_figure(5.4, 5.2, run.caveats())
     axes = figure.subplots()
-    draw_view(axes, run, snapshot, along=1 if run.planar else 2)
-    axes.set_title(f"{run.history.count} droplets at $t$ = {with_unit(snapshot.time, 's')}\n"
-                   + axes.get_title())
+    draw_view(axes, run, view, time, snapshot)
+    subject = f"{run.history.count} droplets" if run.history.count > 1 else "The droplet"
+    axes.set_title(f"{subject} at $t$ = {with_unit(time, 's')}\n" + axes.get_title())
     return figure
 
 

@@ -12,9 +12,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Polygon
 
 from ..modes import Array
-from ..results import Snapshot
+from ..results import Results, Snapshot
 from .interior import Interior, find_interior
-from .section import Section, encloses, flow_section
+from .section import Section, encloses, flow_section, physical_part
 from .streamlines import Streamlines
 from .style import INK, Unit, new_figure, with_unit
 
@@ -24,14 +24,33 @@ VORTICITY_COLOURS = LinearSegmentedColormap.from_list(
 SPEED_COLOURS = LinearSegmentedColormap.from_list("speed", ["#ffffff", "#c7e9c0", "#41ab78"])
 DROPLET_COLOUR = "#e9f6e6"
 BEYOND_THE_BOX = "#e6e6e6"
+STILL = 1e-5  # in radii; a droplet that moves less until it rests is at rest already
+
+
+def is_only_noise(run: Results, snapshot: Snapshot) -> bool:
+    """Whether the true flow is zero: the droplets rest, and no stress acts along their surfaces."""
+    if not run.summary.get("at_rest") or snapshot.viscous_sound:
+        return False
+    later = run.time >= snapshot.time
+    moves = np.ptp(run.positions[later], axis=0) / snapshot.radii[:, None] if later.any() else 0
+    swings = np.ptp(run["x2"][later], axis=0) if later.any() else 0
+    return bool(max(np.max(moves), np.max(swings)) < STILL and
+                not snapshot.read("surfaces/tangential_traction").any())
 
 
 def flow_figure(snapshot: Snapshot, droplet: int, notes: Sequence[str] = (),
-                box: Array | None = None) -> Figure:
+                box: Array | None = None, is_noise: bool = False) -> Figure:
     """The picture is no larger than `box`, whose default is the snapshot's own size."""
     alone = len(snapshot.radii) == 1
     section = flow_section(snapshot, droplet, reach=4 if alone else 8, box=box)
-    interior = find_interior(snapshot, droplet) if snapshot.two_fluids else None
+    if not snapshot.periodic:
+        section = section.within(*(physical_part(snapshot) - snapshot.positions[droplet])[:, ::2])
+    if is_noise:
+        notes = [*notes, "No flow is drawn, as it is only numerical noise: inviscid sound drives "
+                         "none about a droplet at rest."]
+    elif snapshot.periodic:
+        notes = [*notes, "The box is periodic, so images shape the flow far from a droplet."]
+    interior = find_interior(snapshot, droplet) if snapshot.two_fluids and not is_noise else None
     if interior:
         section = section.outside_only()
         if interior.misfit is not None:
@@ -42,12 +61,18 @@ def flow_figure(snapshot: Snapshot, droplet: int, notes: Sequence[str] = (),
     panels = 2 if interior else 1
     figure = new_figure(panels * (1.5 + 4.0 * max(shape[0], 0.8)), 0.9 + 4.0 * shape[1], notes)
     axes = figure.subplots(1, panels, squeeze=False)[0]
-    unit = draw_flow(axes[0], section)
+    if is_noise:
+        unit = Unit.fitting("m", section.half_size)
+        _draw_frame(axes[0], [polygon / unit.size for polygon in section.outlines],
+                    section.half_size / unit.size, unit)
+    else:
+        unit = draw_flow(axes[0], section)
+    speed = "noise up to" if is_noise else "peak speed outside" if interior else "peak speed"
     axes[0].set_title(
         f"Flow in the frame of {'the droplet' if alone else f'droplet {droplet}'} "
         f"at $t$ = {with_unit(snapshot.time, 's')}\n"
         f"height {with_unit(snapshot.positions[droplet, 2], 'm')}, "
-        f"peak speed{' outside' if interior else ''} {with_unit(section.peak_speed, 'm/s')}")
+        f"{speed} {with_unit(section.peak_speed, 'm/s')}")
     if interior:
         _trace_interior(interior, unit, lines=9).draw(axes[0])
         _draw_close_up(axes[1], interior, unit)

@@ -1,0 +1,101 @@
+"""A group's history in other tools' formats and in pictures, with and without snapshots."""
+
+import itertools
+
+import ase.io
+import numpy as np
+import pytest
+from PIL import Image
+
+from package import sd
+
+from sonodrop.plotting import command, group, structure, view
+
+HEXAGONAL = np.array([[i + j / 2, j * np.sqrt(3) / 2, 0] for i in range(6) for j in range(6)])
+
+
+@pytest.fixture
+def pair(sonodrop, small_case, tmp_path):
+    """Unequal droplets in a periodic box, with no snapshots."""
+    small_case.write_text(small_case.read_text() + """
+        [[droplet]]
+        radius = "2.5 um"
+        density = 1180
+        sound_speed = 1480
+        surface_tension = 3.3e-3
+        position = ["8 um", 0, 0]""")
+    sonodrop("run", small_case, "--output", "pair", "--set", "time.max_steps=3",
+             "--set", 'domain.size=["24 um", "12 um", "12 um"]', "--set", "domain.cells=[32,16,16]",
+             "--set", "output.fields=false")
+    return sd.Results(tmp_path / "pair")
+
+
+def test_pandas_and_ase_read_the_history(pair, tmp_path):
+    rows = np.genfromtxt(pair.folder / "droplets.csv", delimiter=",", names=True)
+    table = pair.to_dataframe()
+    assert table["frame"].tolist() == [0, 0, 1, 1, 2, 2, 3, 3]
+    assert table["particle"].tolist() == rows["id"].tolist()
+    assert all(table[name].tolist() == rows[name].tolist() for name in ("time", "x", "z", "fz"))
+    assert table.groupby("particle")["radius"].last().tolist() == pytest.approx([2e-6, 2.5e-6])
+
+    pair.write_trajectory(tmp_path / "pair.xyz")
+    frames = ase.io.read(tmp_path / "pair.xyz", index=":")
+    assert [frame.info["Time"] for frame in frames] == rows["time"][::2].tolist()
+    last = frames[-1]
+    assert last.positions.tolist() == [list(row) for row in rows[["x", "y", "z"]][-2:]]
+    assert last.arrays["velo"][:, 2].tolist() == rows["w"][-2:].tolist()
+    assert last.arrays["radius"] == pytest.approx([2e-6, 2.5e-6])
+    assert last.pbc.all() and last.cell.lengths() == pytest.approx([24e-6, 12e-6, 12e-6])
+
+
+def test_without_snapshots_it_draws_the_rest_and_says_why(pair, capsys):
+    with pytest.raises(IndexError, match="output.fields = false"):
+        pair.snapshots[-1]
+    assert command.main([str(pair.folder)]) == 0
+    assert "output.fields = false" in capsys.readouterr().err
+    assert {path.name for path in pair.folder.glob("*.png")} == {"history.png", "droplets.png"}
+
+    for path in pair.folder.iterdir():
+        if path.is_file() and path.name != "droplets.csv":
+            path.unlink()
+    assert command.main([str(pair.folder), "--animate"]) == 0
+    with Image.open(pair.folder / "animation.gif") as animation:
+        assert animation.n_frames == 4
+
+
+def history_of(folder, *layouts):
+    """Spheres of radius 0.45 at each of the layouts in turn."""
+    (folder / "droplets.csv").write_text("time,id,x,y,z,x2,radius\n" + "".join(
+        f"{time},{i},{x},{y},{z},0,0.45\n"
+        for time, layout in enumerate(layouts) for i, (x, y, z) in enumerate(layout)))
+    return sd.Results(folder)
+
+
+@pytest.mark.parametrize("normal, title", [((0, 0, 1), "From above"), ((1, 0, 0), "From the side"),
+                                           ((0.6, 0, 0.8), "Along (0.6, 0, 0.8)")])
+def test_a_raft_is_seen_face_on_as_it_gathers(tmp_path, normal, title):
+    raft = HEXAGONAL @ [np.cross([0, 1, 0], normal), [0, 1, 0], normal]
+    halves = raft + 3 * np.outer(np.arange(36) >= 18, np.cross([0, 1, 0], normal))
+    run = history_of(tmp_path, 3 * raft, halves, raft)
+    assert abs(view.choose_views(run)[0].frame[2] @ normal) == pytest.approx(1)
+    face, _, clusters, order, _ = group.group_figure(run, None).axes
+    assert face.get_title().startswith(title)
+    assert clusters.lines[0].get_ydata().tolist() == [36, 2, 1]
+    # The two sharp corners of the rhombus have only two bonds.
+    assert order.lines[0].get_ydata()[[0, 2]] == pytest.approx([0, 34 / 36])
+
+
+def test_the_bond_orders_of_crystals():
+    """The q6 are those of Steinhardt, Nelson and Ronchetti's clusters."""
+    cubic = np.array(list(itertools.product(range(6), repeat=3)), float)
+    close_packed = cubic[cubic.sum(axis=1) % 2 == 0]
+    for positions, radius, q6 in ((cubic, 0.45, 0.35355), (close_packed, 0.6, 0.57452)):
+        bonds = structure.Bonds(positions, np.full(len(positions), radius), np.full(3, 6.0))
+        assert bonds.spatial_order() == pytest.approx(q6, abs=1e-5) and bonds.clusters() == 1
+    square = structure.Bonds(cubic[::6], np.full(36, 0.45), np.array([6.0, 6, 0]))
+    assert square.hexatic_order(np.eye(3)[:2]) == pytest.approx(0, abs=1e-12)
+
+
+def test_neighbours_are_found_across_the_periodic_boundary():
+    positions = np.array([[-4.0, 0, 0], [4, 0, 0], [0, 3, 0]])
+    assert structure.nearest_distances(positions, np.array([10, 10, 10])).tolist() == [2, 2, 5]
