@@ -18,9 +18,12 @@ sonodrop_layer(case
     case_writer.cpp
     csv.cpp
     drive.cpp
+    drive_corners.cpp
     materials.cpp
     placement.cpp
     placement_crowd.cpp
+    schedule_file.cpp
+    table.cpp
     validation.cpp
     validation_models.cpp
     validation_resources.cpp

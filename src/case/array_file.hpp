@@ -14,7 +14,7 @@ namespace sonodrop {
 struct Transducer {
   int line = 0;  ///< of its file
   Vec3 position;
-  Vec3 normal;
+  std::optional<Vec3> normal;
   double phase = 0;
   double gain = 1;
 

@@ -30,12 +30,6 @@ constexpr auto kMeasures = std::to_array<std::pair<std::string_view, double>>({
     {"pk", 1},
 });
 
-std::string_view stripped(std::string_view text, std::string_view marks) {
-  const std::size_t first = text.find_first_not_of(marks);
-  if (first == std::string_view::npos) return {};
-  return text.substr(first, text.find_last_not_of(marks) - first + 1);
-}
-
 /// Removes an ending such as " rms" or " (p-p)", and gives its factor.
 std::optional<double> take_measure(std::string_view& text) {
   const std::string lower = lower_case(text.substr(0, text.find_last_not_of(" )") + 1));

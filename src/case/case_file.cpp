@@ -149,8 +149,8 @@ CaseText read_case_text(const std::filesystem::path& file, const Communicator& c
 Case parse_case(const CaseText& text, const ParseOptions& options) {
   const Node root = read_document(text, options.overrides);
   try {
-    return resolve(read_entry(root, options.purpose), options,
-                   std::filesystem::path(text.name).parent_path());
+    const std::filesystem::path folder = std::filesystem::path(text.name).parent_path();
+    return resolve(read_entry(root, options.purpose, folder), options, folder);
   } catch (const InputError& error) {
     const Node& node = root.nearest(error.key());
     const std::string place = node.overridden ? " (command line)"

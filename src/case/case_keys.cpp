@@ -102,10 +102,23 @@ Keys wave_keys(WaveEntry& entry) {
           {"radius", &wave.radius, never, &kLength, wave.kind == WaveKind::piston}};
 }
 
+Keys with_steering(Keys keys, WaveGroup& group) {
+  keys.insert(keys.end(), {{"gain", Timed<double>{nullptr, &group.gain}},
+                           {"phase", Timed<double>{nullptr, &group.phase}, never, &kAngle},
+                           {"focus", Timed<Vec3>{nullptr, &group.focus}, never, &kLength}});
+  return keys;
+}
+
 Keys array_keys(ArrayEntry& array) {
-  return {{"file", &array.file, always},
-          {"radius", &array.radius, never, &kLength},
-          {"strength", &array.strength, never, &kSourceStrength}};
+  return with_steering({{"file", &array.file, always},
+                        {"radius", &array.radius, never, &kLength},
+                        {"strength", &array.strength, never, &kSourceStrength},
+                        {"direction", &array.direction}},
+                       array.steering);
+}
+
+Keys group_keys(WaveGroup& group) {
+  return with_steering({{"first", &group.first, always}, {"count", &group.count, always}}, group);
 }
 
 Keys reflector_keys(Reflector& reflector) {
@@ -131,6 +144,7 @@ Keys sound_keys(SoundEntry& entry) {
       {"modulation", table(entry.modulation, modulation_keys)},
       {"wave", list(entry.waves, wave_keys), entry.arrays.empty() ? always : never},
       {"array", list(entry.arrays, array_keys)},
+      {"group", list(entry.groups, group_keys)},
       {"reflector", list(sound.reflectors, reflector_keys)}};
 }
 

@@ -46,6 +46,8 @@ struct ArrayEntry {
   std::string file;
   std::optional<double> radius;
   std::optional<SourceStrength> strength;
+  std::optional<Vec3> direction;
+  WaveGroup steering;  ///< but for the waves that it covers
 };
 
 struct SoundEntry {
@@ -56,6 +58,7 @@ struct SoundEntry {
   Schedule<double> gains{};
   std::optional<Modulation> modulation{};
   std::optional<bool> viscous{};  ///< its default depends on the droplets
+  std::vector<WaveGroup> groups{};
 };
 
 struct DomainEntry {
@@ -95,6 +98,7 @@ struct Tables {
 };
 
 /// A key that takes one value or a schedule. A schedule also sets the constant, to its first value.
+/// Where there is no constant, one value becomes a schedule of a single point.
 template <class Value>
 struct Timed {
   Value* constant;
@@ -109,7 +113,7 @@ struct Key {
                               std::optional<std::int64_t>*, bool*, std::optional<bool>*, Vec3*,
                               std::array<int, 3>*, std::vector<double>*, std::vector<int>*,
                               std::string*, Timed<Amplitude>, Timed<double>, Timed<Vec3>,
-                              std::optional<SourceStrength>*, Choice, Tables>;
+                              std::optional<SourceStrength>*, std::optional<Vec3>*, Choice, Tables>;
 
   std::string_view name;
   Target target;

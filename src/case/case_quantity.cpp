@@ -188,6 +188,12 @@ std::optional<std::string> spell_out(ut_system* system, std::string_view text) {
   return product;
 }
 
+/// Null if it is unknown.
+Unit typed_unit(ut_system* system, std::string_view text) {
+  const std::optional<std::string> product = spell_out(system, with_plain_signs(std::string(text)));
+  return product ? parse_unit(system, *product) : Unit(nullptr, ut_free);
+}
+
 /// Nothing if the units differ by more than a factor. UDUNITS takes the radian for a pure number,
 /// and so 1 rad/s for 1 Hz; here it is a dimension.
 std::optional<double> factor_between(const Unit& from, const Unit& to) {
@@ -225,19 +231,22 @@ ut_system* QuantityParser::system() {
   return loaded;
 }
 
-double QuantityParser::factor(std::string_view unit, const Dimension& dimension) {
-  const std::pair key(std::string(unit), dimension.si());
-  if (const auto known = factors_.find(key); known != factors_.end()) return known->second;
-
+std::optional<double> QuantityParser::factor_to_si(std::string_view unit,
+                                                   const Dimension& dimension) {
+  if (dimension.si().empty()) return std::nullopt;
+  const auto [known, is_new] = factors_.try_emplace({std::string(unit), dimension.si()});
+  if (!is_new) return known->second;
   const Silence silence;
-  const DecimalPoints points;
-  const std::string plain = with_plain_signs(std::string(unit));
-  const std::optional<std::string> product = spell_out(system(), plain);
-  const Unit from = product ? parse_unit(system(), *product) : Unit(nullptr, ut_free);
+  const Unit from = typed_unit(system(), unit);
   const Unit to = parse_unit(system(), std::string(dimension.si()));
-  if (const auto found = from && to ? factor_between(from, to) : std::nullopt) {
-    return factors_[key] = *found;
-  }
+  return known->second = from && to ? factor_between(from, to) : std::nullopt;
+}
+
+double QuantityParser::factor(std::string_view unit, const Dimension& dimension) {
+  if (const std::optional<double> found = factor_to_si(unit, dimension)) return *found;
+  const Silence silence;
+  const std::string plain = with_plain_signs(std::string(unit));
+  const Unit from = typed_unit(system(), unit);
   const std::span usual(dimension.units.begin(), std::ranges::find(dimension.units, ""));
   const std::string cause = from ? fmt::format("has the wrong dimension for {}", dimension.name)
                                  : fmt::format("has the unknown unit \"{}\"", excerpt(unit));

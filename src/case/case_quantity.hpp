@@ -3,6 +3,7 @@
 #include <array>
 #include <map>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -42,12 +43,15 @@ class QuantityParser {
   /// A change of prefix is exact: "2 um" has the bits of 2e-6.
   double parse(std::string_view text, const Dimension& dimension);
 
+  /// The value of this unit, if it is one of that dimension.
+  std::optional<double> factor_to_si(std::string_view unit, const Dimension& dimension);
+
  private:
   ut_system* system();
   double factor(std::string_view unit, const Dimension& dimension);
 
   std::shared_ptr<ut_system> system_;
-  std::map<std::pair<std::string, std::string_view>, double> factors_;
+  std::map<std::pair<std::string, std::string_view>, std::optional<double>> factors_;
 };
 
 }  // namespace sonodrop

@@ -8,6 +8,7 @@
 #include <limits>
 
 #include "case/case_text.hpp"
+#include "case/schedule_file.hpp"
 #include "sonodrop/core/error.hpp"
 
 namespace sonodrop {
@@ -49,7 +50,8 @@ bool is_superseded(const Node& table, const Node& child, const std::string& path
 
 class Reader {
  public:
-  Reader(Purpose purpose, bool planar) : purpose_(purpose), planar_(planar) {}
+  Reader(Purpose purpose, bool planar, std::filesystem::path folder)
+      : purpose_(purpose), planar_(planar), folder_(std::move(folder)) {}
 
   void read_table(const Node& node, const std::string& path, const std::function<Keys()>& open) {
     const Keys keys = open();
@@ -201,16 +203,39 @@ class Reader {
 
   template <class Value>
   void read(const Source& source, const Timed<Value>& timed) {
-    if (source.node.kind != Node::Kind::table) return read(source, timed.constant);
-    constexpr std::array<std::string_view, 2> kNames{"times", "values"};
+    Schedule<Value>& schedule = *timed.schedule;
+    if (source.node.kind != Node::Kind::table) {
+      if (timed.constant == nullptr) schedule = {{0}, {Value{}}};
+      return read(source, timed.constant ? timed.constant : schedule.values.data());
+    }
+    constexpr std::array<std::string_view, 3> kNames{"times", "values", "file"};
     for (const Node& child : source.node.children) {
       if (std::ranges::find(kNames, child.name) != kNames.end()) continue;
       throw InputError(join(source.path, excerpt(child.name)),
                        "unknown key in a schedule; " + suggest(child.name, kNames));
     }
-    read_points(source, "times", kTime, timed.schedule->times);
-    read_points(source, "values", source.dimension, timed.schedule->values);
-    *timed.constant = timed.schedule->values.front();
+    if (const Node* file = source.node.child("file")) {
+      read_file(source, *file, schedule);
+    } else {
+      read_points(source, "times", kTime, schedule.times);
+      read_points(source, "values", source.dimension, schedule.values);
+    }
+    if (timed.constant) *timed.constant = schedule.values.front();
+  }
+
+  template <class Value>
+  void read_file(const Source& source, const Node& file, Schedule<Value>& schedule) {
+    const std::string key = join(source.path, "file");
+    if (source.node.children.size() > 1) {
+      throw InputError(key, "a schedule takes either a file, or times and values");
+    }
+    std::string name;
+    read({file, key, kPureNumber}, &name);
+    try {
+      read_schedule({folder_ / name, source.node.name, &source.dimension}, quantities_, schedule);
+    } catch (const InputError& error) {
+      throw InputError(key, error.what());
+    }
   }
 
   template <class Value>
@@ -219,7 +244,8 @@ class Reader {
     const Node* node = schedule.node.child(name);
     if (node == nullptr || node->kind != Node::Kind::list || node->children.empty()) {
       throw InputError(join(schedule.path, name),
-                       "a schedule takes two lists, as in {times = [0, \"1 ms\"], values = [...]}");
+                       "a schedule takes two lists, as in {times = [0, \"1 ms\"], values = [...]}, "
+                       "or a file");
     }
     const Source list{*node, join(schedule.path, name), dimension};
     values.resize(node->children.size());
@@ -253,6 +279,7 @@ class Reader {
 
   Purpose purpose_;
   bool planar_;
+  std::filesystem::path folder_;
   QuantityParser quantities_;
 };
 
@@ -265,9 +292,9 @@ bool is_planar(const Node& root) {
 
 }  // namespace
 
-CaseEntry read_entry(const Node& root, Purpose purpose) {
+CaseEntry read_entry(const Node& root, Purpose purpose, const std::filesystem::path& folder) {
   CaseEntry entry;
-  Reader(purpose, is_planar(root)).read_table(root, "", [&] { return keys_of(entry); });
+  Reader(purpose, is_planar(root), folder).read_table(root, "", [&] { return keys_of(entry); });
   return entry;
 }
 

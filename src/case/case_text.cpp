@@ -145,11 +145,12 @@ std::string decode_text(std::string_view bytes) {
   return plain;
 }
 
-std::string_view trim(std::string_view text) {
-  constexpr std::string_view kBlank = " \t\n";
-  const std::size_t first = text.find_first_not_of(kBlank);
+std::string_view trim(std::string_view text) { return stripped(text, " \t\n"); }
+
+std::string_view stripped(std::string_view text, std::string_view marks) {
+  const std::size_t first = text.find_first_not_of(marks);
   if (first == std::string_view::npos) return {};
-  return text.substr(first, text.find_last_not_of(kBlank) - first + 1);
+  return text.substr(first, text.find_last_not_of(marks) - first + 1);
 }
 
 std::string lower_case(std::string_view text) {

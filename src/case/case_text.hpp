@@ -11,7 +11,8 @@
 
 namespace sonodrop {
 
-inline constexpr std::size_t kMaxFileBytes = std::size_t{8} * 1024 * 1024;
+/// Enough for a case as it is run, with the longest schedules.
+inline constexpr std::size_t kMaxFileBytes = std::size_t{32} * 1024 * 1024;
 
 /// Stops just past the limit, so that even an endless file is refused quickly. Throws InputError,
 /// in which the file is called `what`.
@@ -25,6 +26,9 @@ std::string decode_file(std::string_view bytes, const std::string& name);
 std::string decode_text(std::string_view bytes);
 
 std::string_view trim(std::string_view text);
+
+/// Without any of these marks at either end.
+std::string_view stripped(std::string_view text, std::string_view marks);
 
 /// Changes only the ASCII letters.
 std::string lower_case(std::string_view text);

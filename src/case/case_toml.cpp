@@ -48,6 +48,7 @@ std::string screen(std::string text) {
   int depth = 0;
   int dots = 0;
   int entries = 0;
+  int list_entries = 0;
   for (std::size_t at = 0; at < text.size(); ++at) {
     const auto fail = [&](std::string cause, bool is_limit) {
       const auto newlines = std::ranges::count(std::string_view(text).substr(0, at), '\n');
@@ -70,9 +71,12 @@ std::string screen(std::string text) {
     } else if (!is_ascii(c)) {
       throw fail("a character beyond ASCII stands outside quotes", false);
     }
-    if ((c == '=' || c == ',' || c == '[') && ++entries > kMaxEntries) {
-      throw fail(fmt::format("the file is beyond the limit of {} keys, tables and list entries",
-                             kMaxEntries),
+    if ((c == '=' || c == '{' || (c == '[' && depth == 1)) && ++entries > kMaxEntries) {
+      throw fail(fmt::format("the file is beyond the limit of {} keys and tables", kMaxEntries),
+                 true);
+    }
+    if ((c == ',' || c == '[') && ++list_entries > kMaxListEntries) {
+      throw fail(fmt::format("the file is beyond the limit of {} list entries", kMaxListEntries),
                  true);
     }
     if (std::max(depth, dots) > kMaxNesting) {

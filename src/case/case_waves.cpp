@@ -1,6 +1,7 @@
 #include "case/case_waves.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 #include <numbers>
@@ -8,6 +9,7 @@
 #include "case/array_file.hpp"
 #include "case/case_document.hpp"
 #include "case/case_text.hpp"
+#include "case/drive.hpp"
 #include "case/validation_rules.hpp"
 #include "sonodrop/simulation/validation.hpp"
 
@@ -35,7 +37,7 @@ ResolvedWaves::ResolvedWaves(const SoundEntry& entry, const Fluid& medium,
   validate_fluid("medium", medium);
   const double gain = entry.gains.empty() ? entry.gain : 1;
   require_not_negative("sound.gain", gain, "");
-  drive_ = {entry.gains, entry.modulation, {}};
+  drive_ = {entry.gains, entry.modulation, {}, entry.groups};
   for (const WaveEntry& given : entry.waves) {
     const std::string key = fmt::format("sound.wave.{}.amplitude", waves_.size());
     waves_.emplace_back(given.wave).amplitude =
@@ -71,6 +73,16 @@ void ResolvedWaves::add_array(const std::string& key, const ArrayEntry& array, d
     throw InputError(key + ".file", fmt::format("this makes {} waves, and the limit is {}",
                                                 waves_.size() + transducers.size(), kMaxWaves));
   }
+  if (transducers.front().normal.has_value() == array.direction.has_value()) {
+    throw InputError(key + ".direction",
+                     array.direction ? "the file says which way each transducer faces; leave it out"
+                                     : "missing; the file has no columns nx, ny, nz to say which "
+                                       "way its transducers face");
+  }
+  if (array.direction == Vec3{}) throw InputError(key + ".direction", "must not be zero");
+  WaveGroup group = array.steering;
+  group.first = static_cast<int>(waves_.size());
+  group.count = static_cast<int>(transducers.size());
   const double wavenumber = 2 * std::numbers::pi * frequency / medium.sound_speed;
   for (const Transducer& one : transducers) {
     const std::string place = fmt::format("{}:{}", excerpt(file.filename().string()), one.line);
@@ -86,14 +98,38 @@ void ResolvedWaves::add_array(const std::string& key, const ArrayEntry& array, d
     }
     // Far along its axis, a piston's pressure is amplitude k radius^2 / (2 distance).
     const double amplitude = 2 * one.gain * *strength / (wavenumber * square(*radius));
-    waves_.push_back({WaveKind::piston, *radius > 0 ? amplitude : 0, one.normal, one.position,
+    waves_.push_back({WaveKind::piston, *radius > 0 ? amplitude : 0, one.normal.value_or(array.direction.value_or(Vec3{})), one.position,
                       one.phase, *radius});
     sources_.push_back({key, place});
   }
+  steer(key, std::move(group), wavenumber);
+}
+
+/// What is steady goes into the waves themselves, and only schedules are left to the drive.
+void ResolvedWaves::steer(const std::string& key, WaveGroup group, double wavenumber) {
+  WaveGroup steady{group.first, group.count};
+  const auto take_if_steady = [](auto& schedule, auto& into) {
+    if (schedule.times.size() == 1 && schedule.values.size() == 1) std::swap(schedule, into);
+  };
+  take_if_steady(group.gain, steady.gain);
+  take_if_steady(group.phase, steady.phase);
+  take_if_steady(group.focus, steady.focus);
+  if (!steady.gain.empty()) require_not_negative(key + ".gain", steady.gain.at(0), "");
+  apply_group(steady, 0, wavenumber, waves_);
+  if (group.gain.empty() && group.phase.empty() && group.focus.empty()) return;
+  drive_.groups.push_back(std::move(group));
+  arrays_of_groups_.push_back(key);
 }
 
 InputError ResolvedWaves::traced(const InputError& error) const {
   const std::vector<std::string_view> parts = split_key(error.key());
+  if (parts.size() > 3 && error.key().starts_with("sound.group.")) {
+    const std::size_t from_end = drive_.groups.size() - std::stoul(std::string(parts[2]));
+    if (from_end > arrays_of_groups_.size()) return error;
+    return {fmt::format("{}.{}", arrays_of_groups_[arrays_of_groups_.size() - from_end],
+                        fmt::join(parts.begin() + 3, parts.end(), ".")),
+            cause_of(error)};
+  }
   if (parts.size() < 3 || !error.key().starts_with("sound.wave.")) return error;
   const std::size_t from_end = waves_.size() - std::stoul(std::string(parts[2]));
   if (from_end > sources_.size()) return error;

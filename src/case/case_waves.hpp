@@ -22,7 +22,8 @@ class ResolvedWaves {
   [[nodiscard]] const std::vector<Wave>& waves() const { return waves_; }
   [[nodiscard]] const Drive& drive() const { return drive_; }
 
-  /// Validation numbers the waves. If it has blamed a transducer, this names its file and line.
+  /// Validation numbers the waves. If it has blamed a transducer, this names its file and line,
+  /// and if the group that an array has made, the array.
   [[nodiscard]] InputError traced(const InputError& error) const;
 
  private:
@@ -34,9 +35,12 @@ class ResolvedWaves {
   void add_array(const std::string& key, const ArrayEntry& array, double frequency,
                  const Fluid& medium, const std::filesystem::path& folder);
 
+  void steer(const std::string& key, WaveGroup group, double wavenumber);
+
   std::vector<Wave> waves_;
   Drive drive_;
   std::vector<Source> sources_;  // of the last waves
+  std::vector<std::string> arrays_of_groups_;  // the keys of those that made the last groups
   QuantityParser quantities_;
 };
 

@@ -52,7 +52,7 @@ Text text_of(const Tables& /*tables*/) { return std::nullopt; }
 
 template <class Value>
 Text text_of(const Timed<Value>& timed) {
-  if (timed.schedule->empty()) return text_of(timed.constant);
+  if (timed.schedule->empty()) return timed.constant ? text_of(timed.constant) : std::nullopt;
   return fmt::format("{{times = {}, values = {}}}", text_of(&timed.schedule->times).value_or(""),
                      text_of(&timed.schedule->values).value_or(""));
 }
@@ -79,7 +79,7 @@ FluidEntry entry_of(const Fluid& fluid, std::optional<double> viscosity) {
 }
 
 SoundEntry entry_of(const Sound& sound, const Drive& drive) {
-  SoundEntry entry{sound, {}, {}, 1, drive.gain, drive.modulation, sound.viscous};
+  SoundEntry entry{sound, {}, {}, 1, drive.gain, drive.modulation, sound.viscous, drive.groups};
   for (const Wave& wave : sound.waves) entry.waves.push_back({wave, {wave.amplitude}});
   for (std::size_t i = 0; i < std::min(drive.waves.size(), sound.waves.size()); ++i) {
     const auto& [amplitude, phase, origin] = drive.waves[i];

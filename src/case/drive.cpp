@@ -7,6 +7,7 @@
 #include <limits>
 #include <numbers>
 
+#include "case/drive_corners.hpp"
 #include "case/validation_rules.hpp"
 
 namespace sonodrop {
@@ -17,41 +18,31 @@ constexpr std::size_t kMostExtremes = 8;
 /// Forces are means over a period of the sound, so a modulation must be much slower.
 constexpr double kFastestModulation = 0.1;
 
-/// Calls visit(key, schedule) for each one that is not empty.
-void for_each_schedule(const Drive& drive, const auto& visit) {
-  const auto unless_empty = [&](const std::string& key, const auto& schedule) {
-    if (!schedule.times.empty() || !schedule.values.empty()) visit(key, schedule);
-  };
-  unless_empty("sound.gain", drive.gain);
-  for (std::size_t i = 0; i < drive.waves.size(); ++i) {
-    const std::string wave = fmt::format("sound.wave.{}.", i);
-    unless_empty(wave + "amplitude", drive.waves[i].amplitude);
-    unless_empty(wave + "phase", drive.waves[i].phase);
-    unless_empty(wave + "origin", drive.waves[i].origin);
-  }
-}
+/// A path's length only bounds a droplet's travel, so a long schedule is measured at this many
+/// points. That spares each step a pass over all of them.
+constexpr std::size_t kMostPathPoints = 1000;
 
 void validate_times(const std::string& key, const std::vector<double>& times, std::size_t values) {
   if (times.size() != values) {
     throw InputError(key, fmt::format("has {} times and {} values, and needs a value for each time",
                                       times.size(), values));
   }
-  if (values > kMaxSchedulePoints) {
-    throw InputError(key,
-                     fmt::format("has {} points, and the limit is {}", values, kMaxSchedulePoints));
-  }
   for (std::size_t n = 0; n < times.size(); ++n) {
-    const std::string own = fmt::format("{}.times.{}", key, n);
-    require_not_negative(own, times[n], "s");
-    if (n > 0 && times[n] < times[n - 1]) {
-      throw InputError(own, fmt::format("{:g} s comes after {:g} s, but the times must ascend; a "
-                                        "number without a unit is in seconds",
-                                        times[n], times[n - 1]));
-    }
-    if (n > 1 && times[n] == times[n - 2]) {
-      throw InputError(own, "is the third point at one time; a jump takes two");
+    if (const std::optional<std::string> fault = fault_of_time(times, n)) {
+      throw InputError(fmt::format("{}.times.{}", key, n), *fault);
     }
   }
+}
+
+void validate_group(const std::string& key, const WaveGroup& group, std::span<const Wave> waves) {
+  const auto all = static_cast<double>(waves.size());
+  require_between(key + ".first", group.first, 0, all - 1);
+  require_between(key + ".count", group.count, 1, all - group.first);
+  const auto is_piston = [](const Wave& wave) { return wave.kind == WaveKind::piston; };
+  if (group.focus.empty() || std::ranges::all_of(waves.subspan(group.first, group.count), is_piston)) {
+    return;
+  }
+  throw InputError(key + ".focus", "only pistons can be focused");
 }
 
 void validate_value(const std::string& key, std::string_view owner, double value) {
@@ -88,6 +79,7 @@ std::vector<Wave> scheduled_waves(const Case& setup, double time, double gain) {
     if (!phase.empty()) waves[i].phase = phase.at(time);
     if (!origin.empty()) waves[i].origin = origin.at(time);
   }
+  for (const WaveGroup& group : drive.groups) apply_group(group, time, wavenumber_of(setup), waves);
   if (!drive.gain.empty()) gain *= drive.gain.at(time);
   for (Wave& wave : waves) wave.amplitude *= gain;
   return waves;
@@ -101,14 +93,52 @@ Case with_steady(Case setup, std::vector<Wave> waves) {
 
 template <class Value>
 double path_length(const Schedule<Value>& schedule, double time, const auto& size) {
+  const auto passed = static_cast<std::size_t>(std::ranges::lower_bound(schedule.times, time) -
+                                               schedule.times.begin());
+  const std::size_t last = std::min(passed, std::max<std::size_t>(schedule.times.size(), 1) - 1);
+  const std::size_t stride = last / kMostPathPoints + 1;
   double length = 0;
-  for (std::size_t n = 1; n < schedule.times.size() && schedule.times[n - 1] < time; ++n) {
-    length += size(schedule.values[n] - schedule.values[n - 1]);
+  for (std::size_t n = 0; n < last; n += stride) {
+    length += size(schedule.values[std::min(n + stride, last)] - schedule.values[n]);
   }
   return length;
 }
 
 }  // namespace
+
+std::string ScheduleName::key() const {
+  return table.empty() ? fmt::format("sound.{}", member)
+                       : fmt::format("sound.{}.{}.{}", table, index, member);
+}
+
+std::optional<std::string> fault_of_time(std::span<const double> times, std::size_t n) {
+  if (!(times[n] >= 0 && times[n] < kNever)) {
+    return fmt::format("must be finite and not negative, not {:g} s; a run starts at 0", times[n]);
+  }
+  if (n > 0 && times[n] < times[n - 1]) {
+    return fmt::format(
+        "{:g} s comes after {:g} s, but the times must ascend; a number without a unit is in "
+        "seconds",
+        times[n], times[n - 1]);
+  }
+  if (n > 1 && times[n] == times[n - 2]) return "is the third point at one time; a jump takes two";
+  return std::nullopt;
+}
+
+double wavenumber_of(const Case& setup) {
+  return 2 * std::numbers::pi * setup.sound.value().frequency / setup.medium.fluid.sound_speed;
+}
+
+void apply_group(const WaveGroup& group, double time, double wavenumber, std::span<Wave> waves) {
+  const double gain = group.gain.empty() ? 1 : group.gain.at(time);
+  const double phase = group.phase.empty() ? 0 : group.phase.at(time);
+  const Vec3 focus = group.focus.empty() ? Vec3{} : group.focus.at(time);
+  for (Wave& wave : waves.subspan(group.first, group.count)) {
+    wave.amplitude *= gain;
+    wave.phase += phase;
+    if (!group.focus.empty()) wave.phase -= wavenumber * norm(focus - wave.origin);
+  }
+}
 
 void validate_drive(const Case& setup) {
   const Drive& drive = setup.drive;
@@ -116,7 +146,16 @@ void validate_drive(const Case& setup) {
     if (is_driven(setup)) throw InputError("sound", "lacks a wave that its drive would change");
     return;
   }
-  for_each_schedule(drive, [](const std::string& key, const auto& schedule) {
+  for (std::size_t i = 0; i < drive.groups.size(); ++i) {
+    validate_group(fmt::format("sound.group.{}", i), drive.groups[i], setup.sound->waves);
+  }
+  std::size_t points = 0;
+  for_each_schedule(drive, [&](const ScheduleName& name, const auto& schedule) {
+    const std::string key = name.key();
+    if (points += schedule.values.size(); points > kMaxSchedulePoints) {
+      throw InputError(key, fmt::format("brings the schedules to {} points, and the limit is {}",
+                                        points, kMaxSchedulePoints));
+    }
     validate_times(key, schedule.times, schedule.values.size());
     for (std::size_t n = 0; n < schedule.values.size(); ++n) {
       validate_value(fmt::format("{}.values.{}", key, n), key, schedule.values[n]);
@@ -126,7 +165,8 @@ void validate_drive(const Case& setup) {
 }
 
 bool is_driven(const Case& setup) {
-  return !setup.drive.gain.empty() || setup.drive.modulation || !setup.drive.waves.empty();
+  const Drive& drive = setup.drive;
+  return !drive.gain.empty() || drive.modulation || !drive.waves.empty() || !drive.groups.empty();
 }
 
 std::vector<Wave> waves_at(const Case& setup, double time) {
@@ -148,7 +188,7 @@ std::vector<Case> frozen_extremes(const Case& setup) {
   if (!is_driven(setup)) return {setup};
   const double crest = 1 + setup.drive.modulation.value_or(Modulation{}).depth;
   std::vector<double> times{0};
-  for (const double corner : corners_of(setup.drive)) {
+  for (const double corner : corners_of(setup)) {
     times.insert(times.end(), {corner, std::nextafter(corner, kNever)});
   }
   const auto strength = [&](double time) {
@@ -166,36 +206,28 @@ std::vector<Case> frozen_extremes(const Case& setup) {
   return extremes;
 }
 
-std::vector<double> corners_of(const Drive& drive) {
-  std::vector<double> corners;
-  for_each_schedule(drive, [&](const std::string& /*key*/, const auto& schedule) {
-    corners.insert(corners.end(), schedule.times.begin(), schedule.times.end());
-  });
-  if (drive.modulation) {
-    corners.push_back(drive.modulation->start);
-    if (drive.modulation->end) corners.push_back(*drive.modulation->end);
-  }
-  std::ranges::sort(corners);
-  corners.erase(std::unique(corners.begin(), corners.end()), corners.end());
-  return corners;
-}
-
 double last_change(const Drive& drive) {
-  if (drive.modulation && !drive.modulation->end) return kNever;
-  const std::vector<double> corners = corners_of(drive);
-  return corners.empty() ? 0 : corners.back();
+  double last = drive.modulation ? drive.modulation->end.value_or(kNever) : 0;
+  for_each_schedule(drive, [&](const ScheduleName& /*name*/, const auto& schedule) {
+    last = std::max(last, schedule.times.back());
+  });
+  return last;
 }
 
 double pattern_travel(const Case& setup, double time) {
-  double travel = 0;
+  const auto travel_of = [&](const Schedule<double>& phase, const Schedule<Vec3>& place) {
+    return path_length(phase, time, [](double a) { return std::abs(a); }) / wavenumber_of(setup) +
+           path_length(place, time, [](const Vec3& a) { return norm(a); });
+  };
+  double own = 0;
   for (const WaveSchedules& wave : setup.drive.waves) {
-    const double per_radian =
-        setup.medium.fluid.sound_speed / (2 * std::numbers::pi * setup.sound.value().frequency);
-    travel = std::max(
-        travel, per_radian * path_length(wave.phase, time, [](double a) { return std::abs(a); }) +
-                    path_length(wave.origin, time, [](const Vec3& a) { return norm(a); }));
+    own = std::max(own, travel_of(wave.phase, wave.origin));
   }
-  return travel;
+  double shared = 0;
+  for (const WaveGroup& group : setup.drive.groups) {
+    shared = std::max(shared, travel_of(group.phase, group.focus));
+  }
+  return own + shared;
 }
 
 }  // namespace sonodrop

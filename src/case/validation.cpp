@@ -211,6 +211,11 @@ void require_planar(const Case& setup) {
       in_plane(wave_key(index) + ".origin", origin);
     }
   }
+  for (std::size_t index = 0; index < setup.drive.groups.size(); ++index) {
+    for (const Vec3& focus : setup.drive.groups[index].focus.values) {
+      in_plane(fmt::format("sound.group.{}.focus", index), focus);
+    }
+  }
 }
 
 void validate_flow(const Case& setup) {

@@ -10,6 +10,7 @@
 #include <string_view>
 #include <utility>
 
+#include "case/case_text.hpp"
 #include "core/packing.hpp"
 #include "output/format.hpp"
 #include "sonodrop/core/error.hpp"
@@ -118,7 +119,8 @@ bool may_change(std::string_view key) {
   return key.starts_with("time.") || key.starts_with("output.") || key == "flow.solver" ||
          key == "flow.reproducible" || key == "sound.gain" ||
          key.starts_with("sound.modulation.") ||
-         (key.starts_with("sound.wave.") && key.ends_with(".amplitude"));
+         (key.starts_with("sound.wave.") && key.ends_with(".amplitude")) ||
+         (key.starts_with("sound.group.") && key.ends_with(".gain"));
 }
 
 /// The keys in which two cases differ. Each maps to its value before and after.
@@ -141,7 +143,7 @@ void refuse_fixed_changes(const Case& before, const Case& after, const std::stri
 
   const auto& [key, values] = *changes.begin();
   std::string cause = fmt::format("cannot change on a restart; it is {} in {}, and {} now",
-                                  values[0], checkpoint, values[1]);
+                                  excerpt(values[0]), checkpoint, excerpt(values[1]));
   std::vector<std::string> others;
   for (auto other = std::next(changes.begin()); other != changes.end(); ++other) {
     others.push_back(others.size() < kMostNamed ? other->first : "more");

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <numbers>
 
 #include "case/drive.hpp"
+#include "case/drive_corners.hpp"
 #include "core/heuristics.hpp"
 
 namespace sonodrop {
@@ -21,7 +21,7 @@ double just_after(double time) { return std::nextafter(time * (1 + kSameTime), k
 
 }  // namespace
 
-DriveClock::DriveClock(const Case& setup) : setup_(&setup), corners_(corners_of(setup.drive)) {}
+DriveClock::DriveClock(const Case& setup) : setup_(&setup), corners_(corners_of(setup)) {}
 
 double DriveClock::next_corner(double time) const {
   const auto next = std::ranges::upper_bound(corners_, just_after(time));
@@ -57,8 +57,7 @@ double DriveClock::longest_step(double time) const {
 }
 
 double DriveClock::change(double from, double to) const {
-  const double wavenumber =
-      2 * std::numbers::pi * setup_->sound.value().frequency / setup_->medium.fluid.sound_speed;
+  const double wavenumber = wavenumber_of(*setup_);
   const std::vector<Wave> before = waves_at(*setup_, from);
   const std::vector<Wave> after = waves_at(*setup_, to);
   const double scale = std::ranges::max(setup_->sound->waves, {}, &Wave::amplitude).amplitude;
@@ -69,6 +68,11 @@ double DriveClock::change(double from, double to) const {
         {greatest, rise > 0 ? rise / std::max({scale, before[i].amplitude, after[i].amplitude}) : 0,
          std::abs(after[i].phase - before[i].phase),
          wavenumber * norm(after[i].origin - before[i].origin)});
+  }
+  // A focus that passes through a ring of pistons brings their phases back to what they were.
+  for (const WaveGroup& group : setup_->drive.groups) {
+    if (group.focus.empty()) continue;
+    greatest = std::max(greatest, wavenumber * norm(group.focus.at(to) - group.focus.at(from)));
   }
   return greatest;
 }

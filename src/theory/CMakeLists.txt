@@ -1,6 +1,8 @@
 sonodrop_layer(theory
   SOURCES
     advice.cpp
+    doubts_drive.cpp
+    doubts_echo.cpp
     doubts_flow.cpp
     doubts_scattering.cpp
     doubts_sound.cpp

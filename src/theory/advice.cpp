@@ -202,6 +202,8 @@ Advice advise(const Case& setup, int ranks) {
   advice.examples = first_kinds(setup.droplets);
   doubt_flow(boxed, survey, ranks, advice.warnings);
   if (boxed.sound) {
+    doubt_schedules(setup, advice.warnings);
+    doubt_echoes(boxed, advice.warnings);
     doubt_traps(boxed, survey, advice.warnings);
     if (is_driven(setup)) {
       advice.figures.push_back({"all these are for the sound at", setup.time.end, "s"});
@@ -221,6 +223,7 @@ std::vector<std::string> force_warnings(const Case& setup) {
     visits.push_back({index, setup.droplets[index].position, setup.droplets[index].aspect_ratio});
   }
   Doubts doubts;
+  doubt_echoes(setup, doubts);
   doubt_acoustics(setup, visits, doubts);
   return doubts;
 }

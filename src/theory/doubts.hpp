@@ -50,6 +50,12 @@ void doubt_shape(const Case& setup, const Survey& survey, Doubts& doubts);
 /// Where its displacement is not small beside a droplet's radius, at that droplet's trap.
 void doubt_swing(const Case& setup, const Survey& survey, Doubts& doubts);
 
+/// Where a schedule may not do what was meant, or would force very many steps.
+void doubt_schedules(const Case& setup, Doubts& doubts);
+
+/// Where a real piston would send an echo back, and so could resonate.
+void doubt_echoes(const Case& setup, Doubts& doubts);
+
 /// A droplet at a place where it starts or ends.
 struct Visit {
   std::size_t droplet = 0;

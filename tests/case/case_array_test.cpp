@@ -123,7 +123,7 @@ TEST_F(Arrays, WhatCouldBeMisreadIsRefusedWithItsLine) {
   }
   for (const auto& row :
        std::map<std::string, std::string>{{"file=b.csv", "b.csv: cannot read the array file"},
-                                          {"file=/dev/zero", "limit of 8 MiB"},
+                                          {"file=/dev/zero", "limit of 32 MiB"},
                                           {"radius=0", "sound.array.0.radius: must be positive"},
                                           {"strength=2.4 Pa", "wrong dimension"},
                                           {"strength=120 dB SPL", "needs its distance"}}) {

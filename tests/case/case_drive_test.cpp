@@ -3,6 +3,7 @@
 #include <numbers>
 
 #include "case/drive.hpp"
+#include "case/drive_corners.hpp"
 #include "case_support.hpp"
 
 namespace sonodrop::test {
@@ -32,7 +33,7 @@ TEST(Drive, AScheduleIsLinearBetweenItsPointsAndConstantBeyond) {
   EXPECT_DOUBLE_EQ(amplitude(setup, 1.5e-3), 5000);
   EXPECT_EQ(amplitude(setup, 3e-3), 8000);
   EXPECT_EQ(amplitude(setup, 3.001e-3), 2000);
-  EXPECT_EQ(corners_of(setup.drive), (std::vector{1e-3, 3e-3}));
+  EXPECT_EQ(corners_of(setup), (std::vector{1e-3, 3e-3}));
   EXPECT_EQ(frozen_extremes(setup).front().sound.value().waves[0].amplitude, 8000);
 }
 

@@ -177,11 +177,11 @@ TEST(CaseFile, RefusesOversizedInput) {
   std::string dotted = "a";
   for (int level = 0; level < 100'000; ++level) dotted += ".a";
   for (const std::string& text :
-       Strings{std::string(9 << 20, '#'), "a = " + std::string(100'000, '['), dotted + " = 1",
-               "a = [" + std::string(400'000, ','), "[" + dotted + "]"}) {
+       Strings{std::string(33 << 20, '#'), "a = " + std::string(100'000, '['), dotted + " = 1",
+               "a = [" + std::string(1'600'000, ','), "[" + dotted + "]"}) {
     EXPECT_TRUE(refuses([&] { parse(text); }, {"c.toml", "limit"}));
   }
-  EXPECT_TRUE(refuses([] { load_case("/dev/zero"); }, {"limit of 8 MiB"}));
+  EXPECT_TRUE(refuses([] { load_case("/dev/zero"); }, {"limit of 32 MiB"}));
   EXPECT_TRUE(refuses([] { parse(kClean, {"a=" + std::string(99, '[') + std::string(99, ']')}); },
                       {"limit"}));
   EXPECT_TRUE(refuses([] { parse(std::string("\x89HDF\r\n\0\0", 8)); }, {"not text"}));

@@ -44,10 +44,20 @@ struct WaveSchedules {
   Schedule<Vec3> origin;
 };
 
+/// Changes consecutive waves together, such as an array's pistons. An empty schedule does nothing.
+struct WaveGroup {
+  int first = 0;  ///< the index of its first wave
+  int count = 0;
+  Schedule<double> gain{};   ///< multiplies their amplitudes
+  Schedule<double> phase{};  ///< is added to their phases
+  Schedule<Vec3> focus{};    ///< takes k times its distance from each piston's phase
+};
+
 struct Drive {
   Schedule<double> gain;  ///< multiplies every amplitude, unless it is empty
   std::optional<Modulation> modulation;
   std::vector<WaveSchedules> waves;  ///< for the sound's first waves
+  std::vector<WaveGroup> groups{};
 };
 
 }  // namespace sonodrop
