@@ -78,6 +78,7 @@ endfunction()
 sonodrop_find_hdf5()
 
 find_package(ZLIB REQUIRED)
+find_package(EXPAT REQUIRED)
 find_package(tomlplusplus 3 REQUIRED)
 
 find_path(UDUNITS_INCLUDE_DIR udunits2.h PATH_SUFFIXES udunits2 REQUIRED)

@@ -24,7 +24,7 @@ build=${SONODROP_BUILD:-$root/build}
 
 build_packages=(g++ cmake make ninja-build pkg-config libopenmpi-dev openmpi-bin
   libhdf5-openmpi-dev libboost-dev libeigen3-dev libfftw3-dev libtomlplusplus-dev
-  libcli11-dev libfmt-dev nlohmann-json3-dev libudunits2-dev zlib1g-dev
+  libcli11-dev libfmt-dev nlohmann-json3-dev libudunits2-dev zlib1g-dev libexpat1-dev
   python3-matplotlib python3-h5py python3-numpy python3-pil python3-scipy python3-dev
   pybind11-dev)
 [[ -n ${PETSC_DIR:-} ]] || build_packages+=(libpetsc-real-dev)
