@@ -8,6 +8,7 @@ sonodrop_layer(case
     case_document.cpp
     case_file.cpp
     case_fluids.cpp
+    case_groups.cpp
     case_keys.cpp
     case_quantity.cpp
     case_range.cpp
@@ -19,11 +20,14 @@ sonodrop_layer(case
     csv.cpp
     drive.cpp
     drive_corners.cpp
+    droplet_file.cpp
+    java_beans.cpp
     materials.cpp
     placement.cpp
     placement_crowd.cpp
     schedule_file.cpp
     table.cpp
+    ultraino_file.cpp
     validation.cpp
     validation_models.cpp
     validation_resources.cpp
@@ -33,7 +37,9 @@ sonodrop_layer(case
     sonodrop::droplet
   PRIVATE
     tomlplusplus::tomlplusplus
+    EXPAT::EXPAT
     UDUNITS::udunits2
+    ZLIB::ZLIB
 )
 
 # Fused multiply-adds would make the positions depend on the processor.

@@ -8,7 +8,9 @@
 #include <numbers>
 
 #include "case/case_text.hpp"
+#include "case/java_beans.hpp"
 #include "case/table.hpp"
+#include "case/ultraino_file.hpp"
 #include "sonodrop/simulation/validation.hpp"
 
 namespace sonodrop {
@@ -94,9 +96,7 @@ Transducer read_row(const Table& table, const CsvRow& row) {
   if (transducer.gain < 0) {
     table.refuse(row.line, "gain is negative; to invert it, add pi to the phase");
   }
-  if (value("type").value_or(0) != 0) {
-    table.refuse(row.line, "this is one of Ultraino's square transducers, and pistons are round");
-  }
+  if (value("type").value_or(0) != 0) table.refuse(row.line, kSquareTransducer);
   transducer.strength = value("power");
   transducer.frequency = value("frequency");
   if (const auto aperture = value("aperture")) transducer.radius = *aperture / 2;
@@ -124,8 +124,10 @@ std::vector<Transducer> read_array_file(const std::filesystem::path& file,
                                         QuantityParser& quantities) {
   const std::string name = excerpt(file.filename().string());
   const std::string bytes = read_bytes(file, "the array file");
+  if (may_hold_beans(bytes)) return read_ultraino_file(bytes, name);
   const Table table = table_in(decode_file(bytes, name), name, quantities);
-  for (const Column& column : kPlace) table.require(column.name, "x, y, z give a transducer's centre");
+  for (const Column& column : kPlace)
+    table.require(column.name, "x, y, z give a transducer's centre");
   if (std::ranges::any_of(kNormal, [&](const Column& column) { return table.has(column.name); })) {
     for (const Column& column : kNormal) {
       table.require(column.name, "nx, ny, nz give the way that a transducer faces");

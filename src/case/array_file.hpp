@@ -11,6 +11,9 @@
 
 namespace sonodrop {
 
+inline constexpr std::string_view kSquareTransducer =
+    "this is one of Ultraino's square transducers, and pistons are round";
+
 struct Transducer {
   int line = 0;  ///< of its file
   Vec3 position;

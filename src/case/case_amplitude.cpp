@@ -63,6 +63,29 @@ bool names_an_energy(std::string_view text) {
   return lower.find('j') != std::string::npos || lower.find("erg") != std::string::npos;
 }
 
+/// Whatever is not the speed or the displacement of a face is judged as a pressure.
+const Dimension& dimension_of(std::string_view text, QuantityParser& quantities) {
+  const std::string_view unit = unit_of(text);
+  for (const Dimension* motion : {&kSpeed, &kLength}) {
+    if (!unit.empty() && quantities.factor_to_si(unit, *motion)) return *motion;
+  }
+  return kPressure;
+}
+
+/// Removes an ending such as "/Vpp" or " per 10 V rms", and gives its voltage.
+std::optional<Voltage> take_drive(std::string_view& text, QuantityParser& quantities) {
+  const std::size_t word = lower_case(text).rfind(" per ");
+  const std::size_t start = word == std::string::npos ? text.rfind('/') : word;
+  if (start == std::string::npos) return std::nullopt;
+  const std::string_view drive = trim(text.substr(start + (start == word ? 5 : 1)));
+  if (drive.find_first_of("Vv") == std::string_view::npos) return std::nullopt;
+  const Voltage voltage =
+      parse_voltage(fmt::format("{}{}", is_letter(drive.front()) ? "1 " : "", drive), quantities);
+  if (!(voltage.value > 0)) throw InputError("is given per a voltage that is not positive");
+  text = text.substr(0, start);
+  return voltage;
+}
+
 InputError refusal(std::string_view text, std::string_view cause) {
   return InputError(fmt::format("\"{}\" {}", excerpt(text), cause));
 }
@@ -75,11 +98,12 @@ Amplitude parse_amplitude(std::string_view text, QuantityParser& quantities) {
   if (names_an_energy(rest)) {
     if (measure)
       throw refusal(text, "is an energy density, which is a mean; leave out its measure");
-    return {quantities.parse(rest, kEnergyDensity), true};
+    return {quantities.parse(rest, kEnergyDensity), &kEnergyDensity};
   }
   const std::size_t decibels = lower_case(rest).find("db");
   if (decibels == std::string::npos || lower_case(rest).ends_with("dbar")) {
-    return {measure.value_or(1) * quantities.parse(rest, kPressure)};
+    const Dimension& dimension = dimension_of(rest, quantities);
+    return {measure.value_or(1) * quantities.parse(rest, dimension), &dimension};
   }
   const std::optional<double> reference = reference_of(rest.substr(decibels + 2), quantities);
   if (!reference) {
@@ -93,19 +117,28 @@ Amplitude parse_amplitude(std::string_view text, QuantityParser& quantities) {
   return {peak};
 }
 
+Voltage parse_voltage(std::string_view text, QuantityParser& quantities) {
+  std::string_view rest = trim(text);
+  const std::optional<double> measure = take_measure(rest);
+  return {measure.value_or(1) * quantities.parse(rest, kVoltage), measure.has_value()};
+}
+
 SourceStrength parse_strength(std::string_view text, QuantityParser& quantities) {
-  const std::size_t at = lower_case(text).find(" at ");
-  std::string_view rest = trim(text.substr(0, at));
+  std::string_view whole = text;
+  const std::optional<Voltage> per = take_drive(whole, quantities);
+  const std::size_t at = lower_case(whole).find(" at ");
+  std::string_view rest = trim(whole.substr(0, at));
   if (names_an_energy(rest)) throw refusal(text, "is an energy, not a pressure times a distance");
   if (at != std::string::npos) {
-    return {parse_amplitude(rest, quantities).value *
-            quantities.parse(text.substr(at + 4), kLength)};
+    const Amplitude amplitude = parse_amplitude(rest, quantities);
+    if (amplitude.dimension != &kPressure) throw refusal(rest, "is not a pressure");
+    return {amplitude.value * quantities.parse(whole.substr(at + 4), kLength), per};
   }
   if (lower_case(rest).find("db") != std::string::npos) {
     throw refusal(text, "needs its distance, as in \"120 dB SPL at 30 cm\"");
   }
   const double factor = take_measure(rest).value_or(1);
-  return {factor * quantities.parse(rest, kSourceStrength)};
+  return {factor * quantities.parse(rest, kSourceStrength), per};
 }
 
 }  // namespace sonodrop

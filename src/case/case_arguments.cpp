@@ -25,10 +25,19 @@ KnownKey find_key(std::string_view key) {
 /// An amplitude becomes a peak value.
 Measure in_si(const KnownKey& key, std::string_view text, QuantityParser& quantities) {
   const std::string unit(key.dimension->si());
-  if (key.is_strength) return {parse_strength(text, quantities).value, unit};
+  const auto volts = [](const Voltage& voltage) { return voltage.is_peak ? "V peak" : "V"; };
+  if (key.is_strength) {
+    const auto [value, per] = parse_strength(text, quantities);
+    return per ? Measure{value / per->value, fmt::format("{}/{}", unit, volts(*per))}
+               : Measure{value, unit};
+  }
+  if (key.dimension == &kVoltage) {
+    const Voltage voltage = parse_voltage(text, quantities);
+    return {voltage.value, volts(voltage)};
+  }
   if (!key.is_amplitude) return {quantities.parse(text, *key.dimension), unit};
   const Amplitude amplitude = parse_amplitude(text, quantities);
-  return {amplitude.value, amplitude.is_energy_density ? std::string(kEnergyDensity.si()) : unit};
+  return {amplitude.value, std::string(amplitude.dimension->si())};
 }
 
 /// In "1,2,3 um" the unit looks shared, and "1,500 kPa" looks like one value. Either would be
@@ -95,7 +104,10 @@ Variation parse_variation(std::string_view text) {
       variation.values.emplace_back(unquote(typed));  // a word or a list
     }
   }
-  if (units.size() > 1) throw InputError("pressures and energy densities cannot share a sweep");
+  if (units.size() > 1) {
+    throw InputError(fmt::format("values in {} and in {} cannot share a sweep", *units.begin(),
+                                 *units.rbegin()));
+  }
   if (!units.empty()) variation.unit = *units.begin();
   if (!variation.unit.empty()) refuse_shared_unit(variation.typed);
   return variation;

@@ -7,11 +7,11 @@
 
 #include "case/box.hpp"
 #include "case/case_fluids.hpp"
+#include "case/case_groups.hpp"
 #include "case/case_reader.hpp"
 #include "case/case_text.hpp"
 #include "case/case_waves.hpp"
 #include "case/drive.hpp"
-#include "case/validation_rules.hpp"
 #include "sonodrop/core/error.hpp"
 
 namespace sonodrop {
@@ -87,24 +87,12 @@ void require_cubic_cells(const DomainEntry& entry) {
   }
 }
 
-/// Validation numbers the droplets, but the file numbers the groups that they came from.
-[[noreturn]] void blame_group(const InputError& error, const std::vector<DropletGroup>& groups) {
-  const std::vector<std::string_view> parts = split_key(error.key());
-  if (parts.size() != 3 || parts[0] != "droplet") throw error;
-  std::size_t rest = std::stoul(std::string(parts[1]));
-  std::size_t index = 0;
-  while (rest >= groups[index].size()) rest -= groups[index++].size();
-  const bool from_lattice = parts[2] == "position" && groups[index].lattice;
-  throw InputError(fmt::format("droplet.{}.{}", index, from_lattice ? "lattice" : parts[2]),
-                   cause_of(error));
-}
-
 Case resolve(const CaseEntry& entry, const ParseOptions& options,
              const std::filesystem::path& folder) {
   const bool to_run = options.purpose == Purpose::run;
   Case setup = entry.setup;
   setup.medium = resolve_medium(entry.medium);
-  const std::vector<DropletGroup> groups = resolve_groups(entry, options.purpose);
+  const ResolvedGroups groups(entry, options.purpose, folder);
   ResolvedWaves waves;
   if (entry.sound) {
     waves = ResolvedWaves(*entry.sound, setup.medium.fluid, folder);
@@ -115,7 +103,7 @@ Case resolve(const CaseEntry& entry, const ParseOptions& options,
   const std::optional<Domain> domain = resolve_domain(entry.domain);
   if (domain) setup.domain = *domain;
   if (domain && to_run) require_cubic_cells(entry.domain);
-  setup.droplets = place_droplets(groups, domain);
+  setup.droplets = groups.place(domain);
   setup.domain.gravity = entry.domain.gravity;
   setup.domain.boundary = boundary_of(entry.domain);
   setup.domain.resolution = entry.domain.resolution;
@@ -129,7 +117,7 @@ Case resolve(const CaseEntry& entry, const ParseOptions& options,
     if (to_run) setup = with_box(std::move(setup));
     to_run ? validate(setup) : validate_for_forces(setup);
   } catch (const InputError& error) {
-    blame_group(waves.traced(error), groups);
+    throw groups.traced(waves.traced(error));
   }
   if (to_run && options.resources) validate_resources(setup, *options.resources);
   return to_run ? setup : frozen_at(std::move(setup), 0);

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <numbers>
 
 #include "case/validation_rules.hpp"
 #include "sonodrop/core/error.hpp"
@@ -43,27 +44,28 @@ Medium resolve_medium(const FluidEntry& entry) {
   return {resolve_fluid("medium", entry), resolve_viscosity(entry).value_or(0)};
 }
 
-std::vector<DropletGroup> resolve_groups(const CaseEntry& entry, Purpose purpose) {
-  std::vector<DropletGroup> groups;
-  for (const DropletEntry& given : entry.droplets) {
-    const std::string key = fmt::format("droplet.{}", groups.size());
-    Droplet& droplet = groups.emplace_back(given.group).droplet;
-    if (given.diameter) {
-      require_positive(key + ".diameter", *given.diameter, "m");
-      droplet.radius = *given.diameter / 2;
-    }
-    droplet.fluid = resolve_fluid(key, given.fluid);
-    droplet.viscosity = resolve_viscosity(given.fluid);
-    const Material* inner = given.fluid.material;
-    const Material* outer = entry.medium.material;
-    if (given.surface_tension) {
-      droplet.surface_tension = *given.surface_tension;
-    } else if (inner != nullptr &&
-               (purpose == Purpose::run || (outer != nullptr && tension_between(*inner, *outer)))) {
-      droplet.surface_tension = tension_of_pair(key + ".surface_tension", *inner, outer);
-    }
+Droplet resolve_droplet(const std::string& key, const DropletEntry& given, const FluidEntry& medium,
+                        Purpose purpose) {
+  Droplet droplet = given.group.droplet;
+  if (given.diameter) {
+    require_positive(key + ".diameter", *given.diameter, "m");
+    droplet.radius = *given.diameter / 2;
   }
-  return groups;
+  if (given.volume) {
+    require_positive(key + ".volume", *given.volume, "m^3");
+    droplet.radius = std::cbrt(3 * *given.volume / (4 * std::numbers::pi));
+  }
+  droplet.fluid = resolve_fluid(key, given.fluid);
+  droplet.viscosity = resolve_viscosity(given.fluid);
+  const Material* inner = given.fluid.material;
+  const Material* outer = medium.material;
+  if (given.surface_tension) {
+    droplet.surface_tension = *given.surface_tension;
+  } else if (inner != nullptr &&
+             (purpose == Purpose::run || (outer != nullptr && tension_between(*inner, *outer)))) {
+    droplet.surface_tension = tension_of_pair(key + ".surface_tension", *inner, outer);
+  }
+  return droplet;
 }
 
 }  // namespace sonodrop

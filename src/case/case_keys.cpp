@@ -80,15 +80,17 @@ Keys cloud_keys(Cloud& cloud) {
 Keys droplet_keys(DropletEntry& entry) {
   Droplet& droplet = entry.group.droplet;
   Keys keys{
-      {"radius", &droplet.radius, always, &kLength},
+      {"radius", &droplet.radius, entry.file.empty() ? always : never, &kLength},
       {"diameter", &entry.diameter, never, &kLength, true, "radius"},
+      {"volume", &entry.volume, never, &kVolume, true, "radius"},
       {"surface_tension", &entry.surface_tension, unless_material(entry.fluid, to_run), &kTension},
       {"position", &droplet.position, never, &kLength},
       {"aspect_ratio", &droplet.aspect_ratio},
+      {"file", &entry.file},
       {"lattice", table(entry.group.lattice, lattice_keys)},
       {"cloud", table(entry.group.cloud, cloud_keys)}};
   const Keys fluid = fluid_keys(entry.fluid, never);
-  keys.insert(keys.begin() + 2, fluid.begin(), fluid.end());
+  keys.insert(keys.begin() + 3, fluid.begin(), fluid.end());
   return keys;
 }
 
@@ -113,6 +115,7 @@ Keys array_keys(ArrayEntry& array) {
   return with_steering({{"file", &array.file, always},
                         {"radius", &array.radius, never, &kLength},
                         {"strength", &array.strength, never, &kSourceStrength},
+                        {"voltage", &array.voltage, never, &kVoltage},
                         {"direction", &array.direction}},
                        array.steering);
 }

@@ -32,6 +32,8 @@ struct DropletEntry {
   FluidEntry fluid;
   std::optional<double> diameter;
   std::optional<double> surface_tension;
+  std::optional<double> volume{};
+  std::string file{};  ///< empty if there is none
 };
 
 struct WaveEntry {
@@ -46,6 +48,7 @@ struct ArrayEntry {
   std::string file;
   std::optional<double> radius;
   std::optional<SourceStrength> strength;
+  std::optional<Voltage> voltage;
   std::optional<Vec3> direction;
   WaveGroup steering;  ///< but for the waves that it covers
 };
@@ -109,11 +112,12 @@ struct Timed {
 enum class Need { never, always, to_run };
 
 struct Key {
-  using Target = std::variant<double*, std::optional<double>*, int*, std::int64_t*,
-                              std::optional<std::int64_t>*, bool*, std::optional<bool>*, Vec3*,
-                              std::array<int, 3>*, std::vector<double>*, std::vector<int>*,
-                              std::string*, Timed<Amplitude>, Timed<double>, Timed<Vec3>,
-                              std::optional<SourceStrength>*, std::optional<Vec3>*, Choice, Tables>;
+  using Target =
+      std::variant<double*, std::optional<double>*, int*, std::int64_t*,
+                   std::optional<std::int64_t>*, bool*, std::optional<bool>*, Vec3*,
+                   std::array<int, 3>*, std::vector<double>*, std::vector<int>*, std::string*,
+                   Timed<Amplitude>, Timed<double>, Timed<Vec3>, std::optional<SourceStrength>*,
+                   std::optional<Voltage>*, std::optional<Vec3>*, Choice, Tables>;
 
   std::string_view name;
   Target target;

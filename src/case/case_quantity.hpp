@@ -21,6 +21,7 @@ struct Dimension {
 
 inline constexpr Dimension kPureNumber{"a pure number"};
 inline constexpr Dimension kLength{"a length", {"m", "um", "mm", "cm", "nm"}};
+inline constexpr Dimension kVolume{"a volume", {"m^3", "uL", "nL", "pL", "mm^3"}};
 inline constexpr Dimension kTime{"a time", {"s", "ms", "us", "ns", "min", "h"}};
 inline constexpr Dimension kSpeed{"a speed", {"m/s", "km/s", "cm/s"}};
 inline constexpr Dimension kAcceleration{"an acceleration", {"m/s^2", "cm/s^2"}};

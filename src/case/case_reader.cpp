@@ -30,22 +30,28 @@ std::string advice_on_unknown(std::string_view name, const Keys& keys) {
   return fmt::format("did you mean {}?", fmt::join(homes, " or "));
 }
 
-/// The child that gives the same quantity as the key `name`, in another way.
-const Node* rival_of(const Node& table, std::string_view name, const Keys& keys) {
+/// The other children that give the same quantity as this key, in another way.
+std::vector<const Node*> rivals_of(const Node& table, const Key& own, const Keys& keys) {
+  const auto quantity = [](const Key& key) {
+    return key.instead_of.empty() ? key.name : key.instead_of;
+  };
+  std::vector<const Node*> rivals;
   for (const Key& key : keys) {
-    if (key.instead_of == name) return table.child(key.name);
-    if (key.name == name && !key.instead_of.empty()) return table.child(key.instead_of);
+    if (key.name == own.name || quantity(key) != quantity(own)) continue;
+    if (const Node* rival = table.child(key.name)) rivals.push_back(rival);
   }
-  return nullptr;
+  return rivals;
 }
 
-/// Of two keys for one quantity, the one from --set wins. Otherwise, neither does.
-bool is_superseded(const Node& table, const Node& child, const std::string& path,
-                   const Keys& keys) {
-  const Node* rival = rival_of(table, child.name, keys);
-  if (rival == nullptr) return false;
-  if (rival->overridden != child.overridden) return rival->overridden;
-  throw InputError(path, fmt::format("{} is given too; leave out one of them", rival->name));
+/// Of several keys for one quantity, the one from --set wins. Otherwise, none does.
+bool is_superseded(const Node& child, const std::string& path,
+                   std::span<const Node* const> rivals) {
+  if (!child.overridden && std::ranges::any_of(rivals, &Node::overridden)) return true;
+  for (const Node* rival : rivals) {
+    if (rival->overridden != child.overridden) continue;
+    throw InputError(path, fmt::format("{} is given too; leave out one of them", rival->name));
+  }
+  return false;
 }
 
 class Reader {
@@ -62,7 +68,7 @@ class Reader {
         throw InputError(child_path.empty() ? "\"\"" : child_path,
                          "unknown key; " + advice_on_unknown(child.name, keys));
       }
-      if (is_superseded(node, child, child_path, keys)) continue;
+      if (is_superseded(child, child_path, rivals_of(node, *key, keys))) continue;
       std::visit(
           [&](const auto& target) {
             read({child, child_path, *key->dimension}, target);
@@ -72,7 +78,7 @@ class Reader {
     for (const Key& key : open()) {
       const bool needed =
           key.need == Need::always || (key.need == Need::to_run && purpose_ == Purpose::run);
-      if (needed && node.child(key.name) == nullptr && rival_of(node, key.name, keys) == nullptr) {
+      if (needed && node.child(key.name) == nullptr && rivals_of(node, key, keys).empty()) {
         refuse_missing(join(path, key.name), key);
       }
     }
@@ -129,8 +135,13 @@ class Reader {
     *value = parsed(source, [&](auto text) { return parse_strength(text, quantities_); });
   }
 
+  void read(const Source& source, Voltage* value) {
+    *value = parsed(source, [&](auto text) { return parse_voltage(text, quantities_); });
+  }
+
   static void read(const Source& source, std::string* value) {
     *value = source.text();
+    if (value->empty()) throw InputError(source.path, "is empty");
     if (std::ranges::any_of(*value, [](char c) { return is_ascii(c) && c < ' '; })) {
       throw InputError(source.path, "has a control character; write a path with /, not \\");
     }

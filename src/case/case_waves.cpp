@@ -19,15 +19,43 @@ namespace {
 constexpr double kSameFrequency = 1e-6;  // Ultraino writes single precision
 
 double peak_pressure(const std::string& key, const Amplitude& amplitude, WaveKind kind,
-                     const Fluid& medium) {
-  const double value = amplitude.value;
-  if (!amplitude.is_energy_density) return value;
-  if (kind != WaveKind::standing) {
+                     const Fluid& medium, double frequency) {
+  const auto [value, dimension] = amplitude;
+  if (dimension == &kPressure) return value;
+  require_not_negative(key, value, dimension->si());
+  if (dimension == &kEnergyDensity) {
+    if (kind == WaveKind::standing) return std::sqrt(4 * value / medium.compressibility());
     throw InputError(key,
                      "only a standing wave may be given as an energy density; give a pressure");
   }
-  require_not_negative(key, value, "J/m^3");
-  return std::sqrt(4 * value / medium.compressibility());
+  if (kind != WaveKind::piston) {
+    throw InputError(key,
+                     fmt::format("only a piston may be given by {} of its face; give a pressure",
+                                 dimension == &kSpeed ? "the speed" : "the displacement"));
+  }
+  require_positive("sound.frequency", frequency, "Hz");
+  const double speed = dimension == &kSpeed ? value : 2 * std::numbers::pi * frequency * value;
+  return medium.density * medium.sound_speed * speed;
+}
+
+/// That which the case gives, at its voltage.
+std::optional<double> strength_of(const std::string& key, const ArrayEntry& array) {
+  const std::optional<Voltage> per = array.strength ? array.strength->per : std::nullopt;
+  if (per.has_value() != array.voltage.has_value()) {
+    throw InputError(key + ".voltage", per ? "missing; the strength is given per volt"
+                                           : "needs a strength per volt, as in \"0.17 Pa m/Vpp\"");
+  }
+  if (!array.strength) return std::nullopt;
+  require_not_negative(key + ".strength", array.strength->value, "Pa m");
+  if (!per || !array.voltage) return array.strength->value;
+  require_not_negative(key + ".voltage", array.voltage->value, "V");
+  if (per->is_peak != array.voltage->is_peak && array.voltage->value > 0) {
+    throw InputError(key + (per->is_peak ? ".voltage" : ".strength"),
+                     fmt::format("its volts could be peak, rms or pp, and those of the {} are one "
+                                 "of these; say which, as in \"Vpp\"",
+                                 per->is_peak ? "strength" : "voltage"));
+  }
+  return array.strength->value * (array.voltage->value / per->value);
 }
 
 }  // namespace
@@ -40,14 +68,16 @@ ResolvedWaves::ResolvedWaves(const SoundEntry& entry, const Fluid& medium,
   drive_ = {entry.gains, entry.modulation, {}, entry.groups};
   for (const WaveEntry& given : entry.waves) {
     const std::string key = fmt::format("sound.wave.{}.amplitude", waves_.size());
-    waves_.emplace_back(given.wave).amplitude =
-        peak_pressure(key, given.amplitude, given.wave.kind, medium);
+    const auto pressure = [&](const Amplitude& amplitude) {
+      return peak_pressure(key, amplitude, given.wave.kind, medium, entry.sound.frequency);
+    };
+    waves_.emplace_back(given.wave).amplitude = pressure(given.amplitude);
     if (given.amplitudes.empty() && given.phases.empty() && given.origins.empty()) continue;
     drive_.waves.resize(waves_.size());
     WaveSchedules& own =
         drive_.waves.back() = {{given.amplitudes.times, {}}, given.phases, given.origins};
     for (const Amplitude& amplitude : given.amplitudes.values) {
-      own.amplitude.values.push_back(gain * peak_pressure(key, amplitude, given.wave.kind, medium));
+      own.amplitude.values.push_back(gain * pressure(amplitude));
     }
   }
   for (std::size_t index = 0; index < entry.arrays.size(); ++index) {
@@ -61,7 +91,7 @@ void ResolvedWaves::add_array(const std::string& key, const ArrayEntry& array, d
                               const Fluid& medium, const std::filesystem::path& folder) {
   require_positive("sound.frequency", frequency, "Hz");
   if (array.radius) require_positive(key + ".radius", *array.radius, "m");
-  if (array.strength) require_not_negative(key + ".strength", array.strength->value, "Pa m");
+  const std::optional<double> given_strength = strength_of(key, array);
   const std::filesystem::path file = folder / array.file;
   std::vector<Transducer> transducers;
   try {
@@ -91,14 +121,15 @@ void ResolvedWaves::add_array(const std::string& key, const ArrayEntry& array, d
                                                       frequency, place, one.frequency.value_or(0)));
     }
     const std::optional<double> radius = array.radius ? array.radius : one.radius;
-    const std::optional<double> strength = array.strength ? array.strength->value : one.strength;
+    const std::optional<double> strength = given_strength ? given_strength : one.strength;
     if (!radius || !strength) {
       throw InputError(key + (radius ? ".strength" : ".radius"),
                        "missing; only Ultraino's files give it themselves");
     }
     // Far along its axis, a piston's pressure is amplitude k radius^2 / (2 distance).
     const double amplitude = 2 * one.gain * *strength / (wavenumber * square(*radius));
-    waves_.push_back({WaveKind::piston, *radius > 0 ? amplitude : 0, one.normal.value_or(array.direction.value_or(Vec3{})), one.position,
+    waves_.push_back({WaveKind::piston, *radius > 0 ? amplitude : 0,
+                      one.normal.value_or(array.direction.value_or(Vec3{})), one.position,
                       one.phase, *radius});
     sources_.push_back({key, place});
   }

@@ -39,7 +39,7 @@ class ResolvedWaves {
 
   std::vector<Wave> waves_;
   Drive drive_;
-  std::vector<Source> sources_;  // of the last waves
+  std::vector<Source> sources_;                // of the last waves
   std::vector<std::string> arrays_of_groups_;  // the keys of those that made the last groups
   QuantityParser quantities_;
 };

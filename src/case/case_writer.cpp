@@ -57,9 +57,10 @@ Text text_of(const Timed<Value>& timed) {
                      text_of(&timed.schedule->values).value_or(""));
 }
 
-// An array is written as its pistons.
+// An array is written as its pistons, and a file of droplets as its rows.
 Text text_of(const std::string* /*file*/) { return std::nullopt; }
 Text text_of(const std::optional<SourceStrength>* /*strength*/) { return std::nullopt; }
+Text text_of(const std::optional<Voltage>* /*voltage*/) { return std::nullopt; }
 
 /// The spacing is read as size / cells, and cells * spacing need not divide back to it. Of the
 /// neighbouring lengths that do, this is the shortest to write, and so most likely the one typed.

@@ -39,7 +39,8 @@ void validate_group(const std::string& key, const WaveGroup& group, std::span<co
   require_between(key + ".first", group.first, 0, all - 1);
   require_between(key + ".count", group.count, 1, all - group.first);
   const auto is_piston = [](const Wave& wave) { return wave.kind == WaveKind::piston; };
-  if (group.focus.empty() || std::ranges::all_of(waves.subspan(group.first, group.count), is_piston)) {
+  if (group.focus.empty() ||
+      std::ranges::all_of(waves.subspan(group.first, group.count), is_piston)) {
     return;
   }
   throw InputError(key + ".focus", "only pistons can be focused");

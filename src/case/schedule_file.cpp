@@ -35,9 +35,10 @@ void read_points(const ScheduleFile& file, std::span<const Column> columns,
   for (const Column& column : columns.subspan(1)) header += fmt::format(",{}", column.name);
   std::optional<CsvTable> csv = find_csv_table(text, is_header, kMaxSchedulePoints + 2);
   if (!csv) {
-    throw InputError(fmt::format("{}: there is no header {}; a heading may add its unit, as in "
-                                 "\"time (ms)\"",
-                                 name, header));
+    throw InputError(
+        fmt::format("{}: there is no header {}; a heading may add its unit, as in "
+                    "\"time (ms)\"",
+                    name, header));
   }
   const Table table(name, std::move(*csv), columns, Table::Header::given, quantities);
   for (const Column& column : columns) table.require(column.name, "the header is " + header);

@@ -13,10 +13,9 @@ namespace {
 
 /// Columns that cannot change a case. Any other is refused, lest a misspelt one go unread.
 constexpr auto kLabels = std::to_array<std::string_view>(
-    {"id",      "index",      "no",       "number",  "name",    "label",       "channel",
-     "pin",     "transducer", "element",  "ring",    "bowl",    "note",        "notes",
-     "comment", "comments",   "remark",   "remarks", "serial",  "description", "droplet",
-     "particle"});
+    {"id",         "index",   "no",     "number",      "name",    "label",   "channel", "pin",
+     "transducer", "element", "ring",   "bowl",        "note",    "notes",   "comment", "comments",
+     "remark",     "remarks", "serial", "description", "droplet", "particle"});
 
 constexpr std::string_view kMarks = " #_/()[],.\n";
 
@@ -145,7 +144,8 @@ void Table::take_row_of_units() {
       refuse(row.line, fmt::format("{}: \"{}\" is neither a number nor a unit for this column",
                                    name, excerpt(cell)));
     }
-    if (!found.unit.empty() && !(factor && factor == quantities_->factor_to_si(found.unit, dimension))) {
+    if (!found.unit.empty() &&
+        !(factor && factor == quantities_->factor_to_si(found.unit, dimension))) {
       refuse(row.line, fmt::format(R"({}: the unit here is "{}", but the header has "{}")", name,
                                    excerpt(unit), excerpt(found.unit)));
     }
@@ -170,7 +170,8 @@ void Table::require(std::string_view column, std::string_view purpose) const {
 }
 
 void Table::require_rows(std::string_view what, std::size_t most) const {
-  if (rows_.empty()) throw InputError(fmt::format("{}: there is no {} below the header", file_, what));
+  if (rows_.empty())
+    throw InputError(fmt::format("{}: there is no {} below the header", file_, what));
   if (rows_.size() > most) {
     throw InputError(fmt::format("{}: there are more {}s than the limit of {}", file_, what, most));
   }

@@ -19,7 +19,8 @@ constexpr double kDegree = pi / 180;
 constexpr double kSlack = 5e-3;  // rad; pi is often typed to three digits
 constexpr std::size_t kMostValuesShown = 8;
 
-/// A thousand periods of a smooth swing have fewer corners, and a run of a drop about as many steps.
+/// A thousand periods of a smooth swing have fewer corners, and a run of a drop about as many
+/// steps.
 constexpr std::size_t kManyCorners = 20'000;
 
 /// The first point that a ramp reaches the long way round, if the phases could be stored modulo a
@@ -78,8 +79,8 @@ void doubt_schedules(const Case& setup, Doubts& doubts) {
                            group.first + group.count - 1),
                group.phase, doubts);
   }
-  const auto corners = static_cast<std::size_t>(std::ranges::count_if(
-      corners_of(setup), [&](double time) { return time < setup.time.end; }));
+  const auto corners = static_cast<std::size_t>(
+      std::ranges::count_if(corners_of(setup), [&](double time) { return time < setup.time.end; }));
   if (corners <= kManyCorners) return;
   doubts.push_back(fmt::format(
       "the schedules bend at {} points, and a step must end at each; if that is the noise of a "

@@ -70,7 +70,8 @@ class Echoes {
     double most = 0;
     for (const Wave& face : faces_) {
       const Wave* other = worst(pistons_, 0, [&](const Wave& one) {
-        const bool is_opposed = dot(normalized(one.direction), normalized(face.direction)) < kOpposed;
+        const bool is_opposed =
+            dot(normalized(one.direction), normalized(face.direction)) < kOpposed;
         return is_opposed ? one.radius / norm(one.origin - face.origin) : 0;
       });
       if (other) most = std::max(most, share_of(face, *other) * share_of(*other, face));

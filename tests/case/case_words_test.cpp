@@ -153,6 +153,21 @@ TEST(Amplitude, WhatIsAmbiguousIsRefused) {
                           {{"sound.gain=-1"}, {"sound.gain: ", "negative"}}});
 }
 
+TEST(Amplitude, AHornsMayBeTheSpeedOrTheDisplacementOfItsFace) {
+  const auto horn = [](const std::string& amplitude) {
+    return parse(kDrop,
+                 {"medium={density=1.2, sound_speed=340, viscosity=2e-5}",
+                  "droplet.0.surface_tension=0.07", "sound.frequency=20 kHz",
+                  "sound.wave.0={kind=piston, radius=0.01, origin=[0, 0, -0.02], amplitude=" +
+                      amplitude + "}"})
+        .sound->waves[0]
+        .amplitude;
+  };
+  EXPECT_DOUBLE_EQ(horn("1.5 m/s"), 612);
+  EXPECT_NEAR(horn("20 um pp"), 512.71, 0.01);
+  expect_refusals(kDrop, {{{"sound.wave.0.amplitude=10 um"}, {"only a piston"}}});
+}
+
 TEST(Amplitude, TheGainScalesItOnce) {
   const Case setup = parse(kDrop, {"sound.gain=1.5", "sound.wave.0.amplitude=2 kPa"});
   EXPECT_EQ(setup.sound->waves[0].amplitude, 3000);
@@ -180,7 +195,7 @@ TEST(Ranges, ThatCouldBeMisreadAreRefused) {
                                           {"linear(1 kPa, 4 kPa, 1e9)", "limit"},
                                           {"linear(1 kPa, 4 kPa)", "FIRST, LAST, COUNT"},
                                           {"logspace(1, 3, 3)", "FIRST, LAST, COUNT"},
-                                          {"linear(1 kPa, 4 mm, 3)", "wrong dimension"},
+                                          {"linear(1 kPa, 4 kg, 3)", "wrong dimension"},
                                           {"linear(1 kPa, 4 J/m^3, 3)", "unlike"},
                                           {"linear(low, high, 3)", "\"low\" does not start with"},
                                           {"log(0, 4 kPa, 3)", "zero"},

@@ -43,6 +43,9 @@ def force(sonodrop, case, position, **options):
 def test_the_table_is_what_its_script_writes(levitator):
     written = subprocess.check_output([sys.executable, levitator.with_suffix(".py")], text=True)
     assert written == levitator.with_suffix(".csv").read_text()
+    for bowl in "lower", "upper":
+        written = subprocess.check_output([sys.executable, levitator.with_suffix(".py"), bowl])
+        assert written == levitator.with_name(f"carry_{bowl}.csv").read_bytes()
 
 
 @pytest.mark.parametrize("ranks", [1, 3])
