@@ -76,3 +76,14 @@ def test_traps_finds_the_pistons_balance_from_off_the_axis(sonodrop, levitator, 
     assert [(height - z) * WAVENUMBER / math.pi for height in heights] == pytest.approx(
         [-1.1, 0, 1.1], abs=0.05)
     assert found["least_gain"] == min(other["least_gain"] for other in found["traps"])
+
+
+def test_a_step_of_15_degrees_in_one_bowl_moves_the_trap_a_24th_of_a_spacing(sonodrop, repository):
+    def heights(phase):
+        result = sonodrop("traps", repository / "inputs/carry.toml", "--set",
+                          f"sound.array.0.phase={phase} deg")
+        return [trap["position"][2] for trap in json.loads(result.stdout)["traps"]]
+
+    middle, *others = heights(0)
+    spacing = (max(others) - min(others)) / 2
+    assert heights(-15)[0] - middle == pytest.approx(spacing / 24, rel=2e-3)

@@ -69,3 +69,20 @@ def test_a_snapshot_holds_the_real_flow_on_both_sides(sonodrop, small_case, tmp_
     z, x = np.meshgrid(stored["closeup/z"], stored["closeup/x"], indexing="ij")
     np.testing.assert_allclose(stored["closeup/velocity"], exact(x, 0 * x, z),
                                atol=0.02 * abs(speed))
+
+
+def test_a_dense_schedule_costs_few_steps_and_loses_no_pulse(sonodrop, small_case, tmp_path):
+    corners = {0: 1, 0.01: 0.8, 0.015: 0.8, 0.0150002: 3, 0.0152: 3, 0.0152002: 0.8, 0.02: 0.8}
+    times = np.linspace(0, 0.02, 100_001)
+    gains = np.interp(times, list(corners), list(corners.values()))
+    np.savetxt(tmp_path / "drive.csv", np.c_[times, gains], delimiter=",", header="time,value")
+    typed = f"{{times={list(corners)}, values={list(corners.values())}}}"
+    for name, gain in ("dense", "{file=drive.csv}"), ("typed", typed):
+        sonodrop("run", small_case, "--output", name, *sets("time.end=0.02", f"sound.gain={gain}"))
+    dense, typed = (summary(tmp_path / name) for name in ("dense", "typed"))
+    assert dense["steps"] < 1.2 * typed["steps"]
+    assert dense["droplets"][0]["position"][2] == pytest.approx(
+        typed["droplets"][0]["position"][2], rel=1e-3)
+
+    (tmp_path / "drive.csv").unlink()
+    sonodrop("run", "dense/case.toml", "--output", "dense", "--restart", *sets("time.end=0.021"))
