@@ -10,6 +10,7 @@ sonodrop_layer(acoustics
     factorization.cpp
     gorkov.cpp
     group_system.cpp
+    harmonic_lanes.cpp
     incident.cpp
     mirror.cpp
     model_limits.cpp
@@ -25,6 +26,13 @@ sonodrop_layer(acoustics
     source_pairs.cpp
     spheroid.cpp
     surface_load.cpp
+    tracers/box_interpolant.cpp
+    tracers/incident_slopes.cpp
+    tracers/layer_flow.cpp
+    tracers/medium_drift.cpp
+    tracers/point_tree.cpp
+    tracers/shell_field.cpp
+    tracers/tracer_flow.cpp
     translation.cpp
     tree_sum.cpp
     viscous/harmonic_products.cpp
@@ -35,7 +43,6 @@ sonodrop_layer(acoustics
     viscous/sphere_streaming.cpp
     viscous/stokes_modes.cpp
     viscous/thin_layer.cpp
-    viscous/tracer_flow.cpp
     viscous/vector_series.cpp
     viscous/viscous_load.cpp
     viscous/viscous_waves.cpp

@@ -30,12 +30,6 @@ Angular sum_harmonics(std::span<const Complex> series, const HarmonicValues& har
   return total;
 }
 
-const HarmonicValues& HarmonicsToDegree::evaluate(const SphericalFrame& frame, int degree) {
-  for (int l = static_cast<int>(by_degree_.size()); l <= degree; ++l) by_degree_.emplace_back(3, l);
-  by_degree_[degree].evaluate(frame);
-  return by_degree_[degree];
-}
-
 void regular_waves(double size, double ratio, int degree, RadialWaves<double>& waves) {
   const double x = size * ratio;
   waves.value.resize(degree + 2);

@@ -43,15 +43,6 @@ struct Angular {
 Angular sum_harmonics(std::span<const Complex> series, const HarmonicValues& harmonics, int first,
                       int last);
 
-/// The harmonics at one direction, up to a degree that may change from one point to the next.
-class HarmonicsToDegree {
- public:
-  const HarmonicValues& evaluate(const SphericalFrame& frame, int degree);
-
- private:
-  std::vector<HarmonicValues> by_degree_;
-};
-
 /// The radial factor of each degree at one radius, and r times its derivative by r.
 template <class Number>
 struct RadialWaves {

@@ -14,8 +14,8 @@
 #include "pressure_field.hpp"
 #include "sonodrop/core/error.hpp"
 #include "surface_load.hpp"
+#include "tracers/tracer_flow.hpp"
 #include "viscous/held_group.hpp"
-#include "viscous/tracer_flow.hpp"
 
 namespace sonodrop {
 namespace {
@@ -226,7 +226,7 @@ class RadiationSolver::Implementation {
     if (!std::ranges::all_of(points, is_finite)) {
       throw std::invalid_argument("lagrangian_excess() needs finite points");
     }
-    return viscous_ ? tracer_excess(bodies_, field_, cache_.mirror, *viscous_, points)
+    return viscous_ ? tracer_excess(bodies_, field_, cache_.mirror, *viscous_, tolerance_, points)
                     : std::vector<Vec3>(points.size());
   }
 

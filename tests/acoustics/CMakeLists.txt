@@ -11,3 +11,5 @@ sonodrop_test(shortcuts SOURCES symmetry_test.cpp tree_test.cpp LIBRARIES sonodr
 sonodrop_test(tree_ranks SOURCES tree_ranks_test.cpp LIBRARIES sonodrop::acoustics RANKS 1 2 3 4)
 target_include_directories(test_shortcuts PRIVATE ${PROJECT_SOURCE_DIR}/src)
 target_include_directories(test_tree_ranks PRIVATE ${PROJECT_SOURCE_DIR}/src)
+sonodrop_test(tracers SOURCES tracer_test.cpp LIBRARIES sonodrop::acoustics Eigen3::Eigen)
+target_include_directories(test_tracers PRIVATE ${PROJECT_SOURCE_DIR}/src)

@@ -29,50 +29,7 @@ void add_product(const Triad& triad, std::span<const Complex> product, const Vec
   add(1);
 }
 
-/// Drops from each panel the degrees that are below `share` of the profile's peak, and then the
-/// outer panels that are empty.
-void trim(RadialProfile& profile, double share) {
-  double peak = 0;
-  for (const VectorSeries& series : profile.values) {
-    for (const Vec3& term : series) peak = std::max(peak, norm(term));
-  }
-  std::size_t panels = 1;
-  for (std::size_t panel = 0; panel + 1 < profile.edges.size(); ++panel) {
-    const auto values =
-        std::span(profile.values).subspan(panel * RadialMesh::kOrder, RadialMesh::kOrder);
-    int degree = 0;
-    for (const VectorSeries& series : values) {
-      for (int l = degree + 1; l * l < std::ssize(series); ++l) {
-        const auto matters = [&](const Vec3& term) { return l * norm(term) > share * peak; };
-        if (std::ranges::any_of(std::span(series).subspan(l * l, 2 * l + 1), matters)) degree = l;
-      }
-    }
-    for (VectorSeries& series : values) series.resize(harmonic_count(3, degree));
-    if (degree > 0) panels = panel + 1;
-  }
-  profile.edges.resize(panels + 1);
-  profile.nodes.resize(panels * RadialMesh::kOrder);
-  profile.values.resize(panels * RadialMesh::kOrder);
-}
-
 }  // namespace
-
-VectorSeries RadialProfile::at(double r) const {
-  if (r > edges.back()) return {};
-  const std::size_t panel = std::upper_bound(edges.begin() + 1, edges.end() - 1, r) - edges.begin();
-  const std::size_t end = panel * RadialMesh::kOrder;
-  VectorSeries series(values[end - 1].size());
-  for (std::size_t i = end - RadialMesh::kOrder; i < end; ++i) {
-    double lagrange = 1;
-    for (std::size_t j = end - RadialMesh::kOrder; j < end; ++j) {
-      if (j != i) lagrange *= (r - nodes[j]) / (nodes[i] - nodes[j]);
-    }
-    for (std::size_t term = 0; term < series.size(); ++term) {
-      series[term] += lagrange * values[i][term];
-    }
-  }
-  return series;
-}
 
 SphereStreaming::Tables::Tables(const SphereKind& kind)
     : droplet(kind), twin({{kind.fluids[kOutside], kind.fluids[kOutside]}, 0}) {}
@@ -178,25 +135,24 @@ Drive<VectorSeries> SphereStreaming::drive(const Body& body, int degree) {
   return sum;
 }
 
-std::array<RadialProfile, 2> SphereStreaming::excess(const Body& body, int degree, Memo& memo) {
+std::array<RadialProfile, 2> SphereStreaming::excess(const Body& body, int degree) {
   SphereLayers& layers = tables_for(body).droplet;
-  if (memo.kind != layers.kind()) memo = {layers.kind(), {}, {}};
+  if (memo_.kind != layers.kind()) memo_ = {layers.kind(), {}, {}};
   std::array<RadialProfile, 2> profiles;
   for (const Side side : kSides) {
     const RadialMesh& mesh = layers.mesh(side);
-    profiles[side] = {mesh.edges, mesh.nodes,
+    profiles[side] = {mesh.edges,
                       std::vector(mesh.nodes.size(), VectorSeries(harmonic_count(3, degree)))};
   }
   for_each_product(body, body.incoming, degree, [&](const Triad& triad, auto product) {
     for (const Side side : kSides) {
-      std::vector<VectorFactor>& flow = memo.flows[triad][side];
-      if (flow.empty()) flow = layers.excess(triad, side, memo.samples[side]);
+      std::vector<VectorFactor>& flow = memo_.flows[triad][side];
+      if (flow.empty()) flow = layers.excess(triad, side, memo_.samples[side]);
       for (std::size_t i = 0; i < flow.size(); ++i) {
         add_product(triad, product, flow[i], omega_ * body.volume_radius, profiles[side].values[i]);
       }
     }
   });
-  for (RadialProfile& profile : profiles) trim(profile, 0.1 * tolerance_);
   return profiles;
 }
 

@@ -12,11 +12,7 @@ namespace sonodrop {
 /// A vector field on one side of the unit sphere, as a series at each node of a mesh.
 struct RadialProfile {
   std::vector<double> edges;
-  std::vector<double> nodes;
-  std::vector<VectorSeries> values;  ///< of one degree within a panel
-
-  /// The series at a radius. It is empty beyond the mesh, where the field is negligible.
-  [[nodiscard]] VectorSeries at(double r) const;
+  std::vector<VectorSeries> values;
 };
 
 /// The exact viscous sound on the sphere that has a body's volume, centre and incoming waves, and
@@ -38,17 +34,20 @@ class SphereStreaming {
   /// incident sound.
   Drive<VectorSeries> drive(const Body& body, int degree);
 
-  /// What excess() can use again for the next body, if that is of the same kind.
+  /// The sum of SphereLayers::excess on each side.
+  std::array<RadialProfile, 2> excess(const Body& body, int degree);
+
+  /// The radius, over the body's, at which the outer profile ends.
+  double reach(const Body& body) { return tables_for(body).droplet.mesh(kOutside).edges.back(); }
+
+ private:
+  /// What excess() can use again. It is large, so it is kept only for the last kind of body.
   struct Memo {
     SphereKind kind;
     std::array<SphereLayers::Samples, 2> samples;
     std::map<Triad, std::array<std::vector<VectorFactor>, 2>> flows;
   };
 
-  /// The sum of SphereLayers::excess on each side.
-  std::array<RadialProfile, 2> excess(const Body& body, int degree, Memo& memo);
-
- private:
   struct Tables {
     explicit Tables(const SphereKind& kind);
     const Drive<VectorFactor>& background(const Triad& triad);
@@ -69,6 +68,7 @@ class SphereStreaming {
   double tolerance_;
   HarmonicProducts products_;
   std::map<SphereKind, Tables> tables_;
+  Memo memo_;
 };
 
 }  // namespace sonodrop

@@ -120,11 +120,15 @@ Body ViscousLoad::inviscid_sphere(const Body& body) const {
 // The medium's equivalent flow leaves out the Eulerian mean of the incident sound alone, which is
 // minus its drift.
 void ViscousLoad::add_incident_drift(const Body& body, Nodal& nodal) const {
-  WaveSeries incident(WaveSeries::Kind::regular, body.incident, body.radius(),
-                      omega_ / medium_.sound_speed);
+  constexpr double kPrecision = 1e-7;  // the drift may nearly cancel that of the whole sound
   ThinLayer& whole = nodal.whole;
-  for (std::size_t i = 0; i < nodal.grid->size(); ++i) {
-    const Vec3 drift = incident.slopes(whole.positions[i]).drift(medium_.density, omega_);
+  HarmonicLanes harmonics;
+  Matrix slopes = Matrix::Zero(kSlopeRows, std::ssize(whole.positions));
+  WaveSeries(WaveSeries::Kind::regular, body.incident, {}, body.radius(),
+             omega_ / medium_.sound_speed, kPrecision)
+      .add_slopes(whole.positions, 0, harmonics, slopes);
+  for (Eigen::Index i = 0; i < slopes.cols(); ++i) {
+    const Vec3 drift = stokes_drift(slopes.col(i), medium_.density, omega_);
     whole.drive.slip[kOutside][i] += components_in(whole.frames[i], drift);
   }
 }

@@ -1,0 +1,143 @@
+#include "acoustics/tracers/shell_field.hpp"
+
+#include <algorithm>
+
+namespace sonodrop {
+namespace {
+
+constexpr int kOrder = RadialMesh::kOrder;
+using Polynomials = std::array<double, kOrder>;
+
+Polynomials legendre(double x) {
+  Polynomials values{1, x};
+  for (int n = 1; n + 1 < kOrder; ++n) {
+    values[n + 1] = (2.0 * n + 1) / (n + 1) * x * values[n] - n / (n + 1.0) * values[n - 1];
+  }
+  return values;
+}
+
+/// The highest degree with a term that matters. A harmonic's gradient grows with its degree.
+int last_significant(std::span<const Vec3> series, double negligible) {
+  for (int l = harmonic_degree(3, static_cast<int>(series.size()) - 1); l >= 0; --l) {
+    const auto matters = [&](const Vec3& term) {
+      return square(l + 1) * dot(term, term) > square(negligible);
+    };
+    if (std::ranges::any_of(series.subspan(l * l, 2 * l + 1), matters)) return l;
+  }
+  return -1;
+}
+
+}  // namespace
+
+// Y r_hat has a part of each neighbouring degree. In grad Y the lower is l + 1 times as large and
+// the upper -l times, and r_hat x grad Y is 2 l + 1 times r_hat x the lower.
+CartesianSeries cartesian_series(const VectorSeries& series) {
+  if (series.empty()) return {};
+  const int degree = last_degree(series);
+  CartesianSeries result(harmonic_count(3, degree + 1));
+  CartesianSeries turning(series.size());
+  for (int l = 0; l <= degree; ++l) {
+    for_each_link(l, [&](const DirectionLink& link) {
+      const auto [axis, lower, upper, weight] = link;
+      result[upper][axis] += weight * (series[lower].x - l * series[lower].y);
+      if (l == degree) return;
+      result[lower][axis] += weight * (series[upper].x + (l + 2) * series[upper].y);
+      turning[lower][axis] += weight * (2 * l + 3) * series[upper].z;
+    });
+    if (l == degree) break;
+    for_each_link(l, [&](const DirectionLink& link) {
+      Vec3 along;
+      along[link.axis] = link.weight;
+      result[link.upper] += cross(along, turning[link.lower]);
+    });
+  }
+  return result;
+}
+
+void trim(CartesianSeries& series, double negligible) {
+  if (!series.empty()) series.resize(harmonic_count(3, last_significant(series, negligible)));
+}
+
+int last_degree(const CartesianSeries& series) {
+  return series.empty() ? 0 : harmonic_degree(3, static_cast<int>(series.size()) - 1);
+}
+
+ShellField::ShellField(const RadialProfile& profile, double precision) : edges_(profile.edges) {
+  double peak = 0;
+  for (const VectorSeries& series : profile.values) {
+    for (const Vec3& term : series) peak = std::max(peak, dot(term, term));
+  }
+  negligible_ = precision * std::sqrt(peak);
+
+  const Quadrature rule = gauss_legendre(kOrder);
+  for (std::size_t first = 0; first < profile.values.size(); first += kOrder) {
+    const auto values = std::span(profile.values).subspan(first, kOrder);
+    int degree = -1;
+    for (const VectorSeries& series : values) {
+      degree = std::max(degree, last_significant(series, negligible_));
+    }
+    std::vector<VectorSeries> parts(kOrder, VectorSeries(harmonic_count(3, degree)));
+    for (int node = 0; node < kOrder; ++node) {
+      const Polynomials polynomials = legendre(rule.nodes[node]);
+      for (int n = 0; n < kOrder; ++n) {
+        const double weight = (n + 0.5) * rule.weights[node] * polynomials[n];
+        for (std::size_t i = 0; i < parts[n].size(); ++i) parts[n][i] += weight * values[node][i];
+      }
+    }
+    Panel& panel = panels_.emplace_back();
+    for (VectorSeries& part : parts) {
+      trim(part, negligible_);
+      panel.degree =
+          std::max(panel.degree, last_degree(panel.series.emplace_back(cartesian_series(part))));
+    }
+    while (!panel.series.empty() && panel.series.back().empty()) panel.series.pop_back();
+  }
+  while (edges_.back() > 1 && panels_.size() > 1 && panels_.back().series.empty()) {
+    panels_.pop_back();
+    edges_.pop_back();
+  }
+}
+
+CartesianSeries ShellField::on_unit_sphere() const {
+  const bool is_inside = edges_.front() < 1;
+  const Panel& panel = is_inside ? panels_.back() : panels_.front();
+  const Polynomials polynomials = legendre(is_inside ? 1 : -1);
+  CartesianSeries sum(harmonic_count(3, panel.degree));
+  for (std::size_t n = 0; n < panel.series.size(); ++n) {
+    for (std::size_t i = 0; i < panel.series[n].size(); ++i) {
+      sum[i] += polynomials[n] * panel.series[n][i];
+    }
+  }
+  return sum;
+}
+
+std::vector<Vec3> ShellField::at(std::span<const Vec3> directions, std::span<const double> radii,
+                                 HarmonicLanes& harmonics) const {
+  std::vector<std::vector<std::size_t>> members(panels_.size());
+  for (std::size_t i = 0; i < radii.size(); ++i) {
+    if (radii[i] > reach()) continue;
+    const auto above = std::upper_bound(edges_.begin() + 1, edges_.end() - 1, radii[i]);
+    members[above - edges_.begin() - 1].push_back(i);
+  }
+  std::vector<Vec3> field(radii.size());
+  for (std::size_t index = 0; index < panels_.size(); ++index) {
+    const Panel& panel = panels_[index];
+    const std::vector<std::size_t>& own = members[index];
+    const double scale = 2 / (edges_[index + 1] - edges_[index]);
+    for (std::size_t first = 0; first < own.size(); first += kLanes) {
+      const auto member = [&](int lane) { return own[std::min(first + lane, own.size() - 1)]; };
+      ByLane<Vec3> units;
+      ByLane<double> places{};
+      for (int lane = 0; lane < kLanes; ++lane) {
+        units[lane] = directions[member(lane)];
+        places[lane] = scale * (radii[member(lane)] - edges_[index]) - 1;
+      }
+      harmonics.evaluate(units, panel.degree);
+      const ByLane<Vec3> sums = harmonics.sum(panel.series, places);
+      for (int lane = 0; lane < kLanes; ++lane) field[member(lane)] = sums[lane];
+    }
+  }
+  return field;
+}
+
+}  // namespace sonodrop

@@ -1,0 +1,47 @@
+#pragma once
+
+#include "acoustics/harmonic_lanes.hpp"
+#include "acoustics/viscous/sphere_streaming.hpp"
+
+namespace sonodrop {
+
+/// The same field, which has one degree more in this form.
+CartesianSeries cartesian_series(const VectorSeries& series);
+
+/// Drops the last degrees, as far as all their terms are below `negligible`.
+void trim(CartesianSeries& series, double negligible);
+
+/// The degree of a series, or 0 if it is empty.
+int last_degree(const CartesianSeries& series);
+
+/// A RadialProfile in the form that is cheapest to sum at many points. In each panel it is a series
+/// of Legendre polynomials in r, and each of those keeps only the harmonics that it needs.
+class ShellField {
+ public:
+  /// It leaves out what is below `precision` of the profile's peak.
+  ShellField(const RadialProfile& profile, double precision);
+
+  /// The size of the terms that are left out.
+  [[nodiscard]] double negligible() const { return negligible_; }
+  /// The radius beyond which the field is negligible.
+  [[nodiscard]] double reach() const { return edges_.back(); }
+
+  /// The field at r = 1, which is one end of the profile.
+  [[nodiscard]] CartesianSeries on_unit_sphere() const;
+
+  /// At points that are given by their unit directions and their radii.
+  [[nodiscard]] std::vector<Vec3> at(std::span<const Vec3> directions,
+                                     std::span<const double> radii, HarmonicLanes& harmonics) const;
+
+ private:
+  struct Panel {
+    std::vector<CartesianSeries> series;  ///< by Legendre polynomial
+    int degree = 0;
+  };
+
+  double negligible_ = 0;
+  std::vector<double> edges_;
+  std::vector<Panel> panels_;
+};
+
+}  // namespace sonodrop

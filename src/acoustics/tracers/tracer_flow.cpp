@@ -1,0 +1,229 @@
+#include "acoustics/tracers/tracer_flow.hpp"
+
+#include <algorithm>
+#include <map>
+
+#include "acoustics/tracers/layer_flow.hpp"
+#include "acoustics/tracers/medium_drift.hpp"
+
+namespace sonodrop {
+namespace {
+
+constexpr int kNoHost = -1;
+
+/// An interpolant's last term over its error, at the nearest cells that are tried.
+constexpr double kTermsOverError = 4;
+
+/// The drift can be many times the excess, and the layer's own flow then cancels the rest. Under a
+/// thick layer the excess in turn cancels the equivalent flow, to about (R / 2 delta)^4 of it. Each
+/// part is needed to that many more digits.
+std::vector<double> tolerances_of(std::span<const Body> bodies, const IncidentField& field,
+                                  ViscousLoad& model, double tolerance) {
+  constexpr double kRounding = 1e-12;
+  std::vector<double> tolerances;
+  for (const Body& body : bodies) {
+    const VectorSeries slip = model.spheres().drive(body, 2).slip[kOutside];
+    double excess = 0;
+    for (const Vec3& term : slip) excess = std::max(excess, norm(term));
+    const double drift = MediumDrift::size_beside(body, field);
+    const double thickness =
+        layer_thickness(field.medium(), field.angular_frequency()) / body.volume_radius;
+    const double left = (drift > excess ? excess / drift : 1) / (1 + square(square(2 * thickness)));
+    tolerances.push_back(std::max(kRounding, left * tolerance));
+  }
+  return tolerances;
+}
+
+/// Some of a call's points.
+struct Selection {
+  std::vector<std::size_t> indices;
+  std::vector<Vec3> points;
+};
+
+/// One call's work.
+class Tracers {
+ public:
+  Tracers(std::span<const Body> bodies, const IncidentField& field, Mirror& mirror,
+          ViscousLoad& model, double tolerance, std::span<const Vec3> points)
+      : bodies_(bodies),
+        field_(field),
+        model_(model),
+        tolerances_(tolerances_of(bodies, field, model, tolerance)),
+        tree_(points, MediumDrift::kLeafSize),
+        hosts_(points.size(), kNoHost),
+        drift_(bodies, field, mirror, tolerances_) {}
+
+  std::vector<Vec3> excess() {
+    excess_ = drift_.at(tree_);
+    find_hosts();
+    const std::vector<CartesianSeries> drifts = drifts_on_surfaces();
+    for (int i = 0; i < std::ssize(bodies_); ++i) add_layers(i, drifts[i]);
+    add_smooth_flows();
+    return std::move(excess_);
+  }
+
+ private:
+  [[nodiscard]] double layer(const Body& body, Side side) const {
+    return layer_thickness(side == kOutside ? field_.medium() : body.fluid,
+                           field_.angular_frequency());
+  }
+
+  [[nodiscard]] bool is_joined(const Body& body) const {
+    const double reach = LayerFlow::joined_reach(body, layer(body, kOutside));
+    return reach > 0 && tree_.has_point_in(body.centre, reach);
+  }
+
+  /// A boundary counts as outside. The medium's drift stops there.
+  void find_hosts() {
+    for (int i = 0; i < std::ssize(bodies_); ++i) {
+      const Body& body = bodies_[i];
+      ShapeProbe probe(body.boundary);
+      tree_.for_points_in(body.centre, body.enclosing_radius, [&](std::size_t n, const Vec3& x) {
+        if (dot(x, x) >= square(body.enclosing_radius)) return;
+        if (norm(x) > 0 && norm(x) >= probe.radius(x)) return;
+        hosts_[n] = i;
+        excess_[n] = {};
+      });
+    }
+  }
+
+  /// The drift is a product of two series of slopes.
+  const AngularGrid& surface_grid(const Body& body) {
+    constexpr int kHighest = Body::kMaxDegree + 16;  // the product's terms fade as its factors' do
+    const int degree = std::max(std::min(2 * body.degree + 4, kHighest), body.shape.degree());
+    return grid_for(grids_, degree, degree + 1);
+  }
+
+  /// By body, for those that are joined.
+  std::vector<CartesianSeries> drifts_on_surfaces() {
+    std::vector<std::size_t> joined;
+    std::vector<Vec3> nodes;
+    std::vector<double> values;
+    for (std::size_t i = 0; i < bodies_.size(); ++i) {
+      if (!is_joined(bodies_[i])) continue;
+      joined.push_back(i);
+      const AngularGrid& grid = surface_grid(bodies_[i]);
+      values.resize(grid.size());
+      grid.synthesize(bodies_[i].shape.coefficients(), values);
+      for (std::size_t n = 0; n < grid.size(); ++n) {
+        nodes.push_back(bodies_[i].centre + values[n] * grid.frames()[n].radial);
+      }
+    }
+    std::vector<CartesianSeries> series(bodies_.size());
+    if (joined.empty()) return series;
+    const std::vector<Vec3> drift = drift_.at(PointTree(nodes, MediumDrift::kLeafSize));
+    std::size_t first = 0;
+    for (const std::size_t i : joined) {
+      const AngularGrid& grid = surface_grid(bodies_[i]);
+      values.resize(grid.size());
+      std::vector<double> terms(harmonic_count(3, grid.degree()));
+      series[i].resize(terms.size());
+      for (int axis = 0; axis < 3; ++axis) {
+        for (std::size_t n = 0; n < grid.size(); ++n) values[n] = drift[first + n][axis];
+        grid.analyze(values, terms);
+        for (std::size_t n = 0; n < terms.size(); ++n) series[i][n][axis] = terms[n];
+      }
+      first += grid.size();
+    }
+    return series;
+  }
+
+  /// Says whether a body's flow is smooth enough across a cell to be interpolated, and then keeps
+  /// it. A thick layer leaves a weak flow out to a dozen radii, where most of the points are.
+  bool keep_if_smooth(const Body& body, const LayerFlow& flow, const PointTree::Cell& cell) {
+    // A trial costs its nodes, and is not worth making where it would fail or save little.
+    if (tree_.points(cell).size() < 2 * BoxInterpolant::kNodes ||
+        cell.bounds.distance_to(body.centre) < body.enclosing_radius + norm(cell.bounds.half) / 2) {
+      return false;
+    }
+    BoxInterpolant trial{cell.bounds, Matrix(3, BoxInterpolant::kNodes)};
+    const std::vector<Vec3> values = flow.at(trial.nodes(), kOutside, harmonics_);
+    for (int n = 0; n < BoxInterpolant::kNodes; ++n) {
+      for (int axis = 0; axis < 3; ++axis) trial.values(axis, n) = values[n][axis];
+    }
+    if (trial.last_term() > kTermsOverError * flow.negligible()) return false;
+    const auto [entry, is_new] = smooth_.try_emplace(&cell, trial);
+    if (!is_new) entry->second.values += trial.values;
+    return true;
+  }
+
+  /// Lists, by side, the points at which a body's flow must be found one by one.
+  void sort_out(int index, const LayerFlow& flow, const PointTree::Cell& cell,
+                std::array<Selection, 2>& direct) {
+    const Body& body = bodies_[index];
+    const double reach = flow.reach();
+    if (cell.bounds.distance_to(body.centre) > reach || keep_if_smooth(body, flow, cell)) return;
+    for (const PointTree::Cell& child : tree_.children(cell)) sort_out(index, flow, child, direct);
+    if (!tree_.children(cell).empty()) return;
+    const std::span<const Vec3> points = tree_.points(cell);
+    for (std::size_t n = 0; n < points.size(); ++n) {
+      const std::size_t point = tree_.indices(cell)[n];
+      const Vec3 offset = points[n] - body.centre;
+      if (dot(offset, offset) > square(reach)) continue;
+      if (hosts_[point] != kNoHost && hosts_[point] != index) continue;
+      Selection& own = direct[hosts_[point] == index ? kInside : kOutside];
+      own.indices.push_back(point);
+      own.points.push_back(points[n]);
+    }
+  }
+
+  void add_layers(int index, const CartesianSeries& surface_drift) {
+    const Body& body = bodies_[index];
+    const double farthest = model_.spheres().reach(body) * body.enclosing_radius;
+    if (!tree_.has_point_in(body.centre, farthest)) return;
+    const LayerFlow flow(body, model_, {layer(body, kOutside), layer(body, kInside)}, surface_drift,
+                         tolerances_[index]);
+    std::array<Selection, 2> direct;
+    sort_out(index, flow, tree_.root(), direct);
+    for (const Side side : kSides) {
+      const std::vector<Vec3> values = flow.at(direct[side].points, side, harmonics_);
+      for (std::size_t n = 0; n < values.size(); ++n) excess_[direct[side].indices[n]] += values[n];
+    }
+  }
+
+  void add_smooth_flows() {
+    for (const auto& [cell, interpolant] : smooth_) {
+      const Matrix values = interpolant.at(tree_.points(*cell));
+      for (Eigen::Index n = 0; n < values.cols(); ++n) {
+        const std::size_t point = tree_.indices(*cell)[n];
+        if (hosts_[point] == kNoHost) excess_[point] += {values(0, n), values(1, n), values(2, n)};
+      }
+    }
+  }
+
+  std::span<const Body> bodies_;
+  const IncidentField& field_;
+  ViscousLoad& model_;
+  std::vector<double> tolerances_;  // by body
+  PointTree tree_;
+  std::vector<int> hosts_;  // by point, the body that it is in
+  MediumDrift drift_;
+  std::map<const PointTree::Cell*, BoxInterpolant> smooth_;  // of the layers' flows
+  AngularGridCache grids_;
+  HarmonicLanes harmonics_;
+  std::vector<Vec3> excess_;
+};
+
+}  // namespace
+
+std::vector<Vec3> tracer_excess(std::span<const Body> bodies, const IncidentField& field,
+                                Mirror& mirror, ViscousLoad& model, double tolerance,
+                                std::span<const Vec3> points) {
+  const auto is_silent = [&](const Vec3& point) { return field.reflector_reached(point, 0); };
+  if (bodies.empty() || std::ranges::all_of(points, is_silent)) {
+    return std::vector<Vec3>(points.size());
+  }
+  if (std::ranges::none_of(points, is_silent)) {
+    return Tracers(bodies, field, mirror, model, tolerance, points).excess();
+  }
+  std::vector<Vec3> heard;
+  std::ranges::remove_copy_if(points, std::back_inserter(heard), is_silent);
+  const std::vector<Vec3> found = Tracers(bodies, field, mirror, model, tolerance, heard).excess();
+  std::vector<Vec3> excess(points.size());
+  for (std::size_t i = 0, next = 0; i < points.size(); ++i) {
+    if (!is_silent(points[i])) excess[i] = found[next++];
+  }
+  return excess;
+}
+
+}  // namespace sonodrop
