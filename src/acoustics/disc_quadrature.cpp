@@ -9,7 +9,6 @@ namespace {
 
 using std::numbers::pi;
 constexpr double kPrecision = 1e-10;
-constexpr int kMaxRings = 32;
 
 // Gauss's rule of this order reaches the precision on a sector that is no wider than its distance
 // from the observer, and spans no more than this phase.
@@ -38,8 +37,9 @@ struct DiscQuadrature::Sector {
   double half_angle;
 };
 
-DiscQuadrature::DiscQuadrature(double wavenumber) : wavenumber_(wavenumber) {
-  for (int points = 1; points <= kMaxRings; ++points) gauss_.push_back(gauss_legendre(points));
+const Quadrature& DiscQuadrature::gauss(int points) const {
+  std::call_once(made_[points - 1], [&] { gauss_[points - 1] = gauss_legendre(points); });
+  return gauss_[points - 1];
 }
 
 void DiscQuadrature::cover(const Wave& piston, const Vec3& centre, double radius,
@@ -71,7 +71,7 @@ int DiscQuadrature::rings_for(const View& view) const {
 // Gauss's rule in r^2, and the trapezoidal rule in the angle.
 void DiscQuadrature::cover_whole(const View& view, int rings,
                                  std::vector<FaceElement>& elements) const {
-  const Quadrature& rule = gauss_[rings - 1];
+  const Quadrature& rule = gauss(rings);
   const int spokes = 4 * rings;
   const std::complex<double> turn = std::polar(1.0, 2 * pi / spokes);
   for (int ring = 0; ring < rings; ++ring) {
@@ -106,7 +106,7 @@ void DiscQuadrature::cover_sector(const View& view, const Sector& sector,
     return;
   }
 
-  const Quadrature& rule = gauss_[kSectorPoints - 1];
+  const Quadrature& rule = gauss(kSectorPoints);
   for (int j = 0; j < kSectorPoints; ++j) {
     const std::complex<double> bearing = std::polar(1.0, angle + half_angle * rule.nodes[j]);
     for (int i = 0; i < kSectorPoints; ++i) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+#include <mutex>
 #include <vector>
 
 #include "sonodrop/acoustics/sound.hpp"
@@ -16,7 +18,7 @@ struct FaceElement {
 /// Quadrature for Rayleigh's integral, good to about 1e-10 at any distance from the face.
 class DiscQuadrature {
  public:
-  explicit DiscQuadrature(double wavenumber);
+  explicit DiscQuadrature(double wavenumber) : wavenumber_(wavenumber) {}
 
   /// Replaces `elements` by a rule that holds throughout a ball in front of the piston, whose
   /// direction must have unit length.
@@ -27,13 +29,18 @@ class DiscQuadrature {
   struct View;
   struct Sector;
 
+  static constexpr int kMaxRings = 32;
+
+  /// Made on first use, since a changing sound has a new field at every step and may need none.
+  [[nodiscard]] const Quadrature& gauss(int points) const;
   [[nodiscard]] int rings_for(const View& view) const;
   void cover_whole(const View& view, int rings, std::vector<FaceElement>& elements) const;
   void cover_sector(const View& view, const Sector& sector,
                     std::vector<FaceElement>& elements) const;
 
   double wavenumber_;
-  std::vector<Quadrature> gauss_;  // gauss_[n - 1] has n points
+  mutable std::array<std::once_flag, kMaxRings> made_;
+  mutable std::array<Quadrature, kMaxRings> gauss_;  // gauss_[n - 1] has n points
 };
 
 }  // namespace sonodrop
