@@ -114,7 +114,7 @@ void add_frequencies(const Case& setup, const Droplet& droplet, const Balance& t
       axis = is_level ? "sideways" : "along two axes";
       --i;
     }
-    figures.push_back({"trap frequency " + axis, frequency, "Hz"});
+    figures.push_back({fmt::format("trap frequency {}, as a sphere", axis), frequency, "Hz"});
   }
 }
 
@@ -149,7 +149,7 @@ void add_forecast_figures(const Case& setup, const Forecast& forecast,
                        gain * setup.sound->waves[0].amplitude, "Pa"});
   };
   add_drive("least ", "holds it", forecast.prediction.least_gain.value_or(0));
-  add_drive("", "buckles it", forecast.buckling_gain.value_or(0));
+  add_drive("", "buckles it, roughly", forecast.buckling_gain.value_or(0));
 }
 
 std::vector<Figure> figures_of(const Case& setup, const Survey& survey, int ranks) {
@@ -184,8 +184,9 @@ std::vector<Visit> visits_of(const Case& setup, const Survey& survey) {
   return visits;
 }
 
-/// The doubts that grow with the amplitude.
+/// The doubts that are judged at the loudest moment.
 void doubt_strength(const Case& setup, const Survey& survey, Doubts& doubts) {
+  doubt_echoes(setup, doubts);
   doubt_shape(setup, survey, doubts);
   doubt_swing(setup, survey, doubts);
   doubt_streaming(setup, survey, doubts);
@@ -203,7 +204,6 @@ Advice advise(const Case& setup, int ranks) {
   doubt_flow(boxed, survey, ranks, advice.warnings);
   if (boxed.sound) {
     doubt_schedules(setup, advice.warnings);
-    doubt_echoes(boxed, advice.warnings);
     doubt_traps(boxed, survey, advice.warnings);
     if (is_driven(setup)) {
       advice.figures.push_back({"all these are for the sound at", setup.time.end, "s"});

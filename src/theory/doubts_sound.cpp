@@ -43,10 +43,12 @@ void doubt_holding(const Case& setup, const Survey& survey, Doubts& doubts) {
     return forecast.prediction.least_gain.value_or(1);
   };
   if (const Forecast* weakest = worst(survey.forecasts, 1, shortfall)) {
+    const bool buckles_first = weakest->buckling_gain.value_or(INFINITY) < shortfall(*weakest);
     doubts.push_back(fmt::format(
         "the trap is too weak to hold droplet {} against gravity: as a sphere, it needs {:.4g} "
-        "times the present amplitude",
-        weakest->droplet, shortfall(*weakest)));
+        "times the present amplitude{}",
+        weakest->droplet, shortfall(*weakest),
+        buckles_first ? ", at which it would probably buckle; try a smaller drop" : ""));
   } else if (const Forecast* stray = worst(survey.forecasts, 0, shortfall)) {
     doubts.push_back(fmt::format(
         "droplet {} reaches no trap from where it starts; `sonodrop traps` lists those nearby",
@@ -127,6 +129,8 @@ void doubt_traction(const Case& setup, Doubts& doubts) {
 
 void doubt_shape(const Case& setup, const Survey& survey, Doubts& doubts) {
   const auto drive = [](const Forecast& forecast) {
+    if (forecast.prediction.deformation && forecast.buckling_gain)
+      return 1 / *forecast.buckling_gain;
     return std::sqrt(forecast.prediction.deformation.value_or(0) / kBucklingShape);
   };
   if (const Forecast* flattest = worst(survey.forecasts, kNearBuckling, drive)) {

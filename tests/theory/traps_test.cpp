@@ -175,7 +175,8 @@ TEST(Traps, ASpheresFrequencyIsALittleBelowTheFlattenedDrops) {
     EXPECT_LT(shortfall, 0.45 * place.deformation.value_or(0));
     EXPECT_EQ(place.frequencies.y, 0);
     EXPECT_EQ(place.axes[2], (Vec3{0, 0, 1}));
-    EXPECT_NEAR(figure(setup, "trap frequency along z") / place.frequencies.z, 1, 1e-6);
+    EXPECT_NEAR(figure(setup, "trap frequency along z, as a sphere") / place.frequencies.z, 1,
+                1e-6);
 
     // Under a force -A sin(2kz), a weight m g gives omega^2 = 2 k g cot(-2kz).
     const double twice_k = 4 * pi * row.at("frequency") / 343;
@@ -189,14 +190,15 @@ TEST(Traps, TheAmplitudeThatBucklesIsFoundFromAnyOther) {
   const Row row = read_table("buckling.csv").at(0);
   for (const double amplitude : {1000.0, 2400.0, 4000.0, 8000.0}) {
     const Case setup = water_in_air(row.at("radius"), row.at("frequency"), amplitude);
-    EXPECT_NEAR(figure(setup, "amplitude that buckles it") / row.at("amplitude"), 1, 5e-3);
+    EXPECT_NEAR(figure(setup, "amplitude that buckles it, roughly") / row.at("amplitude"), 1, 5e-3);
     for (const RestingPlace& place : find_traps(setup).places) {
       EXPECT_NEAR(place.buckling_gain.value_or(0) * amplitude / row.at("amplitude"), 1, 5e-3);
     }
   }
   const Case too_large = water_in_air(4e-3, 10e3, 3000);
-  EXPECT_LT(figure(too_large, "gain that buckles it"),
+  EXPECT_LT(figure(too_large, "gain that buckles it, roughly"),
             figure(too_large, "least gain that holds it"));
+  EXPECT_TRUE(warns(too_large, "too weak", "would probably buckle"));
   EXPECT_FALSE(find_traps(oil_in_water()).places.at(0).buckling_gain);
 }
 
