@@ -1,31 +1,27 @@
 sonodrop_layer(acoustics
   SOURCES
-    axis_swap.cpp
-    body.cpp
-    boundary_integral.cpp
-    cluster_tree.cpp
-    degree_control.cpp
-    demand.cpp
-    disc_quadrature.cpp
-    factorization.cpp
-    gorkov.cpp
-    group_system.cpp
-    harmonic_lanes.cpp
-    incident.cpp
-    mirror.cpp
-    model_limits.cpp
-    multipoles.cpp
-    null_field.cpp
-    orders.cpp
-    pair_sum.cpp
-    piston_sources.cpp
-    pressure_field.cpp
-    radial_series.cpp
+    field/boundary_integral.cpp
+    field/pressure_field.cpp
+    group/cluster_tree.cpp
+    group/degree_control.cpp
+    group/demand.cpp
+    group/group_system.cpp
+    group/mirror.cpp
+    group/pair_sum.cpp
+    group/rescattering.cpp
+    group/tree_sum.cpp
+    incident/disc_quadrature.cpp
+    incident/gorkov.cpp
+    incident/incident.cpp
+    incident/piston_sources.cpp
+    incident/source_pairs.cpp
+    loads/surface_load.cpp
     radiation.cpp
-    rescattering.cpp
-    source_pairs.cpp
-    spheroid.cpp
-    surface_load.cpp
+    scattering/body.cpp
+    scattering/factorization.cpp
+    scattering/null_field.cpp
+    scattering/orders.cpp
+    scattering/spheroid.cpp
     tracers/box_interpolant.cpp
     tracers/incident_slopes.cpp
     tracers/layer_flow.cpp
@@ -33,12 +29,11 @@ sonodrop_layer(acoustics
     tracers/point_tree.cpp
     tracers/shell_field.cpp
     tracers/tracer_flow.cpp
-    translation.cpp
-    tree_sum.cpp
     viscous/harmonic_products.cpp
     viscous/held_group.cpp
     viscous/held_sphere.cpp
     viscous/mean_products.cpp
+    viscous/model_limits.cpp
     viscous/sphere_layers.cpp
     viscous/sphere_streaming.cpp
     viscous/stokes_modes.cpp
@@ -46,7 +41,12 @@ sonodrop_layer(acoustics
     viscous/vector_series.cpp
     viscous/viscous_load.cpp
     viscous/viscous_waves.cpp
-    wave_series.cpp
+    waves/axis_swap.cpp
+    waves/harmonic_lanes.cpp
+    waves/multipoles.cpp
+    waves/radial_series.cpp
+    waves/translation.cpp
+    waves/wave_series.cpp
   PUBLIC
     sonodrop::surface
   PRIVATE

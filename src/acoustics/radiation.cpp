@@ -7,15 +7,15 @@
 #include <stdexcept>
 #include <utility>
 
+#include "acoustics/field/pressure_field.hpp"
+#include "acoustics/group/group_system.hpp"
+#include "acoustics/loads/surface_load.hpp"
+#include "acoustics/tracers/tracer_flow.hpp"
+#include "acoustics/viscous/held_group.hpp"
+#include "acoustics/viscous/model_limits.hpp"
 #include "core/packing.hpp"
 #include "core/warnings.hpp"
-#include "group_system.hpp"
-#include "model_limits.hpp"
-#include "pressure_field.hpp"
 #include "sonodrop/core/error.hpp"
-#include "surface_load.hpp"
-#include "tracers/tracer_flow.hpp"
-#include "viscous/held_group.hpp"
 
 namespace sonodrop {
 namespace {

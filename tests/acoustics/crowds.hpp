@@ -5,7 +5,7 @@
 #include <random>
 
 #include "acoustics/cases.hpp"
-#include "acoustics/cluster_tree.hpp"
+#include "acoustics/group/cluster_tree.hpp"
 
 namespace sonodrop::test {
 

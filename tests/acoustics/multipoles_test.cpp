@@ -5,7 +5,7 @@
 #include <random>
 
 #include "acoustics/cases.hpp"
-#include "acoustics/group_system.hpp"
+#include "acoustics/group/group_system.hpp"
 #include "acoustics/worst_error.hpp"
 
 namespace sonodrop::test {

@@ -2,7 +2,7 @@
 
 #include <gtest/gtest.h>
 
-#include "acoustics/orders.hpp"
+#include "acoustics/scattering/orders.hpp"
 #include "acoustics/viscous_cases.hpp"
 #include "acoustics/worst_error.hpp"
 

@@ -3,7 +3,7 @@
 #include <gtest/gtest.h>
 
 #include "acoustics/crowds.hpp"
-#include "acoustics/rescattering.hpp"
+#include "acoustics/group/rescattering.hpp"
 
 namespace sonodrop::test {
 namespace {

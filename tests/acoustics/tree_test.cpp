@@ -3,7 +3,7 @@
 #include <gtest/gtest.h>
 
 #include "acoustics/crowds.hpp"
-#include "acoustics/group_system.hpp"
+#include "acoustics/group/group_system.hpp"
 #include "acoustics/worst_error.hpp"
 
 namespace sonodrop::test {

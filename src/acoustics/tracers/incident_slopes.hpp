@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "acoustics/tracers/point_tree.hpp"
-#include "acoustics/wave_series.hpp"
+#include "acoustics/waves/wave_series.hpp"
 #include "sonodrop/acoustics/incident.hpp"
 
 namespace sonodrop {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "acoustics/mirror.hpp"
+#include "acoustics/group/mirror.hpp"
 #include "acoustics/tracers/box_interpolant.hpp"
 #include "acoustics/tracers/incident_slopes.hpp"
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "acoustics/harmonic_lanes.hpp"
 #include "acoustics/viscous/sphere_streaming.hpp"
+#include "acoustics/waves/harmonic_lanes.hpp"
 
 namespace sonodrop {
 

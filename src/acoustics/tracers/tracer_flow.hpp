@@ -1,6 +1,6 @@
 #pragma once
 
-#include "acoustics/mirror.hpp"
+#include "acoustics/group/mirror.hpp"
 #include "acoustics/viscous/viscous_load.hpp"
 #include "sonodrop/acoustics/incident.hpp"
 

@@ -1,6 +1,6 @@
 // The work is done in the harmonics P_l^|m|(theta) exp(i m phi), whose orders add in a product.
 
-#include "harmonic_products.hpp"
+#include "acoustics/viscous/harmonic_products.hpp"
 
 #include <algorithm>
 #include <numbers>

@@ -9,7 +9,7 @@
 #include <functional>
 #include <map>
 
-#include "acoustics/multipoles.hpp"
+#include "acoustics/waves/multipoles.hpp"
 #include "sonodrop/math/harmonics.hpp"
 #include "sonodrop/math/quadrature.hpp"
 

@@ -1,4 +1,4 @@
-#include "held_group.hpp"
+#include "acoustics/viscous/held_group.hpp"
 
 #include <Eigen/LU>
 #include <numbers>

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "acoustics/viscous/viscous_load.hpp"
 #include "sonodrop/core/communicator.hpp"
-#include "viscous_load.hpp"
 
 namespace sonodrop {
 

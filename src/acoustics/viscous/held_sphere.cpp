@@ -1,4 +1,4 @@
-#include "held_sphere.hpp"
+#include "acoustics/viscous/held_sphere.hpp"
 
 namespace sonodrop {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "sphere_layers.hpp"
-#include "vector_series.hpp"
+#include "acoustics/viscous/sphere_layers.hpp"
+#include "acoustics/viscous/vector_series.hpp"
 
 namespace sonodrop {
 

@@ -1,4 +1,4 @@
-#include "mean_products.hpp"
+#include "acoustics/viscous/mean_products.hpp"
 
 namespace sonodrop {
 namespace {

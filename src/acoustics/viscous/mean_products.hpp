@@ -6,8 +6,8 @@
 
 #include <Eigen/Core>
 
-#include "harmonic_products.hpp"
-#include "viscous_waves.hpp"
+#include "acoustics/viscous/harmonic_products.hpp"
+#include "acoustics/viscous/viscous_waves.hpp"
 
 namespace sonodrop {
 

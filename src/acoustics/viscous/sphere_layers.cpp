@@ -1,7 +1,7 @@
 // On each side the mean flow is a force-free Stokes flow, the equivalent flow, plus the layer's own
 // flow. The reciprocal theorem gives the latter from radial integrals of its sources.
 
-#include "sphere_layers.hpp"
+#include "acoustics/viscous/sphere_layers.hpp"
 
 #include <algorithm>
 #include <limits>

@@ -2,8 +2,8 @@
 
 #include <map>
 
-#include "mean_products.hpp"
-#include "stokes_modes.hpp"
+#include "acoustics/viscous/mean_products.hpp"
+#include "acoustics/viscous/stokes_modes.hpp"
 
 namespace sonodrop {
 

@@ -1,4 +1,4 @@
-#include "sphere_streaming.hpp"
+#include "acoustics/viscous/sphere_streaming.hpp"
 
 #include <algorithm>
 

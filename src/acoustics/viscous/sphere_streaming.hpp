@@ -3,9 +3,9 @@
 #include <map>
 #include <memory>
 
-#include "acoustics/body.hpp"
-#include "sphere_layers.hpp"
-#include "vector_series.hpp"
+#include "acoustics/scattering/body.hpp"
+#include "acoustics/viscous/sphere_layers.hpp"
+#include "acoustics/viscous/vector_series.hpp"
 
 namespace sonodrop {
 

@@ -1,4 +1,4 @@
-#include "stokes_modes.hpp"
+#include "acoustics/viscous/stokes_modes.hpp"
 
 #include <Eigen/LU>
 #include <cmath>

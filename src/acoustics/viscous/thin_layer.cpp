@@ -1,13 +1,13 @@
 // The formulas are those of docs/streaming.md. Tangent vectors and tensors are components along a
 // node's two orthonormal tangents.
 
-#include "thin_layer.hpp"
+#include "acoustics/viscous/thin_layer.hpp"
 
 #include <Eigen/LU>
 
-#include "acoustics/nodal_sound.hpp"
-#include "acoustics/traction.hpp"
-#include "vector_series.hpp"
+#include "acoustics/loads/traction.hpp"
+#include "acoustics/scattering/nodal_sound.hpp"
+#include "acoustics/viscous/vector_series.hpp"
 
 namespace sonodrop {
 namespace {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "acoustics/body.hpp"
-#include "acoustics/orders.hpp"
-#include "sphere_layers.hpp"
+#include "acoustics/scattering/body.hpp"
+#include "acoustics/scattering/orders.hpp"
+#include "acoustics/viscous/sphere_layers.hpp"
 
 namespace sonodrop {
 

@@ -1,4 +1,4 @@
-#include "vector_series.hpp"
+#include "acoustics/viscous/vector_series.hpp"
 
 #include <numbers>
 

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "acoustics/orders.hpp"
+#include "acoustics/scattering/orders.hpp"
 
 namespace sonodrop {
 

@@ -1,12 +1,12 @@
-#include "viscous_load.hpp"
+#include "acoustics/viscous/viscous_load.hpp"
 
 #include <algorithm>
 #include <numbers>
 #include <numeric>
 
-#include "acoustics/wave_series.hpp"
+#include "acoustics/viscous/thin_layer.hpp"
+#include "acoustics/waves/wave_series.hpp"
 #include "sonodrop/surface/measures.hpp"
-#include "thin_layer.hpp"
 
 namespace sonodrop {
 namespace {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "held_sphere.hpp"
+#include "acoustics/viscous/held_sphere.hpp"
+#include "acoustics/viscous/sphere_streaming.hpp"
 #include "sonodrop/acoustics/radiation.hpp"
-#include "sphere_streaming.hpp"
 
 namespace sonodrop {
 

@@ -1,4 +1,4 @@
-#include "viscous_waves.hpp"
+#include "acoustics/viscous/viscous_waves.hpp"
 
 #include <Eigen/LU>
 #include <algorithm>

@@ -6,7 +6,7 @@
 #include <array>
 #include <compare>
 
-#include "acoustics/multipoles.hpp"
+#include "acoustics/waves/multipoles.hpp"
 #include "sonodrop/acoustics/sound.hpp"
 
 namespace sonodrop {

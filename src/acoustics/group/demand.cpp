@@ -1,0 +1,75 @@
+#include "acoustics/group/demand.hpp"
+
+#include <algorithm>
+
+#include "acoustics/scattering/factorization.hpp"
+#include "sonodrop/acoustics/gorkov.hpp"
+
+namespace sonodrop {
+namespace {
+
+double reflectance(const Fluid& medium, const Fluid& fluid) {
+  return std::min(1.0, std::abs(dipole_factor(medium, fluid)));
+}
+
+}  // namespace
+
+Demand::Demand(std::span<const Body> bodies, const ClusterTree& tree, std::size_t index,
+               const Fluid& medium, double wavenumber)
+    : body_(&bodies[index]),
+      size_(wavenumber * body_->enclosing_radius),
+      reflectance_(reflectance(medium, body_->fluid)) {
+  constexpr double kNear = 5;  // radii
+  for (const std::size_t near : tree.touching({body_->centre, kNear * body_->enclosing_radius})) {
+    const Body& other = bodies[near];
+    const Vec3 offset = other.centre - body_->centre;
+    if (&other == body_ || dot(offset, offset) > square(kNear * body_->enclosing_radius)) continue;
+    const double distance = norm(offset);
+    neighbours_.push_back({body_->enclosing_radius / distance,
+                           reflectance(medium, other.fluid) * cube(other.radius() / distance)});
+  }
+}
+
+int Demand::limit() const {
+  int degree = Body::kMaxDegree;
+  while (degree > Factorization::kMaxDegree && Factorization::is_needed(body_->boundary, degree)) {
+    --degree;
+  }
+  return degree;
+}
+
+int Demand::guess(double tolerance) const {
+  int degree = 2;
+  for (double term = 1; degree < Body::kMaxDegree && (term > tolerance || degree < size_);) {
+    term *= size_ / (2 * degree++ - 1);
+  }
+  for (const auto& [closeness, dipole] : neighbours_) {
+    while (degree < Body::kMaxDegree / 2 &&
+           2 * dipole * degree * std::pow(closeness, degree - 2) > tolerance) {
+      ++degree;
+    }
+  }
+  return degree;
+}
+
+// Truncation suppresses the last terms of the field on a very deformed boundary. Each term of the
+// shape drives the next degree of the field, with a gain that was calibrated on exact spheroids.
+double Demand::shape_error(int degree) const {
+  const double gain = 1 + 2 * degree * body_->boundary.deformation_bound() / body_->radius();
+  return gain * shape_tail(body_->boundary, degree - 1);
+}
+
+// A dipole at closeness c drives degree l in proportion to l c^l, and feels the answer in
+// proportion to l^2 c^l. Those terms peak at l = -3 / (2 ln c), which for a speck is far out in the
+// tail.
+double Demand::reflection_error(int degree) const {
+  double error = 0;
+  for (const auto& [closeness, dipole] : neighbours_) {
+    const double l = std::max<double>(degree, -1.5 / std::log(closeness));
+    error = std::max(error, reflectance_ * dipole * cube(l) * std::pow(closeness, 2 * l + 1) /
+                                (1 - square(closeness)));
+  }
+  return error;
+}
+
+}  // namespace sonodrop

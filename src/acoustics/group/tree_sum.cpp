@@ -1,0 +1,333 @@
+#include "acoustics/group/tree_sum.hpp"
+
+#include <algorithm>
+
+#include "core/deal.hpp"
+#include "sonodrop/math/bessel.hpp"
+
+namespace sonodrop {
+namespace {
+
+/// The sum of two radii over the distance, above which the series converge too slowly to try.
+constexpr double kGreatestCloseness = 0.8;
+
+/// A cluster's degree: so much for each digit of the tolerance, and for each unit of its k R.
+/// These bear only on the cost, since a cluster whose degree is too low for a transfer is opened.
+constexpr double kDegreesPerDigit = 2.5;
+constexpr double kDegreesPerSize = 1.4;
+constexpr int kSpareDegrees = 3;
+constexpr int kHighestDegree = 40;
+
+/// Of one transfer, as a share of what a target allows. A target has some hundreds of them, but
+/// the estimate is that of a cluster's worst target in the worst direction.
+constexpr double kAllowedError = 0.2;
+
+/// However few the near pairs, they are as accurate as in the direct sum of this many bodies.
+constexpr std::size_t kLeastShares = 1000;
+
+/// The time of a transfer between clusters, over that of a distant pair of bodies.
+double cost_of(double summed_degrees) { return 2 + cube(summed_degrees) / 400; }
+
+using ByDegree = std::array<double, kHighestDegree + 1>;
+
+/// The last degree to keep, if those above may add up to `allowed`.
+int last_to_keep(const ByDegree& errors, int degree, double allowed) {
+  for (; degree >= 0 && errors[degree] <= allowed; --degree) allowed -= errors[degree];
+  return degree;
+}
+
+/// The degrees of the source and of the target that a transfer needs, by the estimate of Site.
+/// One is negative if the whole transfer is negligible.
+std::pair<int, int> needed_degrees(const Site& target, const Site& source, double wavenumber) {
+  const double distance = norm(target.centre - source.centre);
+  const int top = source.degree + target.degree;
+  std::array<Complex, 2 * kHighestDegree + 1> waves;
+  std::array<double, 2 * kHighestDegree + 1> hankel;
+  scaled_hankel(wavenumber * distance, std::span(waves).first(top + 1));
+  for (int q = 0; q <= top; ++q) hankel[q] = std::abs(waves[q].real()) + std::abs(waves[q].imag());
+
+  ByDegree received;
+  double power = 1;
+  for (int l = 0; l <= target.degree; ++l, power *= target.reach / distance) {
+    received[l] = target.importance[l] * power;
+  }
+  ByDegree by_source;
+  ByDegree by_target{};
+  power = 1;
+  for (int n = 0; n <= source.degree; ++n) {
+    power *= source.radius / distance;
+    const double sent = source.strength[n] * power;
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (int l = 0; l <= target.degree; ++l) {
+      const double term = sent * kBinomials[n][l] * hankel[n + l] * received[l];
+      sum += term;
+      by_target[l] += term;
+    }
+    by_source[n] = sum;
+  }
+  return {last_to_keep(by_source, source.degree, kAllowedError / 2),
+          last_to_keep(by_target, target.degree, kAllowedError / 2)};
+}
+
+Transfer into(const Site& whole, const Site& part) {
+  return {whole.centre - part.centre, part.radius, part.scattered,
+          std::min(part.degree, whole.degree), whole.degree};
+}
+
+}  // namespace
+
+TreeSum::TreeSum(std::span<const Body> bodies, std::span<const Site> sites, std::size_t targets,
+                 double wavenumber, double tolerance, Translator& translator, Communicator comm)
+    : tree_(bodies),
+      sites_(sites),
+      target_count_(targets),
+      wavenumber_(wavenumber),
+      translator_(&translator),
+      pairs_(wavenumber, tolerance, translator),
+      comm_(comm),
+      clusters_(tree_.cells().size()),
+      neighbourhoods_(targets) {
+  plan(0, nullptr, tolerance);
+}
+
+/// Sets up a cell's cluster and those within it. `holder` is the nearest one above with a series.
+void TreeSum::plan(std::size_t index, Cluster* holder, double tolerance) {
+  const Cell& cell = tree_.cells()[index];
+  Cluster& cluster = clusters_[index];
+  const double for_digits = -kDegreesPerDigit * std::log10(tolerance);
+  const double for_size = kDegreesPerSize * wavenumber_ * cell.ball.radius;
+  // Its likeliest partner is a cluster like itself, which takes about half the digits' degrees.
+  const bool is_worthwhile = index > 0 && for_digits + for_size + kSpareDegrees < kHighestDegree &&
+                             square(cell.size()) > cost_of(for_digits + 2 * for_size);
+  if (is_worthwhile) {
+    const int degree = static_cast<int>(for_digits + for_size) + kSpareDegrees;
+    cluster.scattered.resize(harmonic_count(3, degree));
+    cluster.site = {cell.ball.centre, cell.ball.radius, cell.ball.radius, degree,
+                    cluster.scattered};
+    if (holder != nullptr) {
+      holder->held_clusters.push_back(&*cluster.site);
+      cluster.depth = holder->depth + 1;
+    }
+    holder = &cluster;
+  }
+
+  cluster.targets.begin = targets_.size();
+  if (cell.is_leaf()) {
+    for (const std::size_t body : tree_.bodies_of(cell)) {
+      if (holder != nullptr) holder->held_bodies.push_back(&sites_[body]);
+      if (body >= target_count_) continue;
+      targets_.push_back(body);
+      neighbourhoods_[body] = cell.ball.radius;
+    }
+  } else {
+    plan(cell.first_child, holder, tolerance);
+    plan(cell.first_child + 1, holder, tolerance);
+  }
+  cluster.targets.end = targets_.size();
+}
+
+std::vector<const Site*> TreeSum::neighbours_of(std::size_t target) const {
+  std::vector<const Site*> neighbours;
+  const std::size_t least = std::min<std::size_t>(sites_.size(), 4);
+  for (Ball ball{sites_[target].centre, neighbourhoods_[target]}; neighbours.size() < least;
+       ball.radius *= 2) {
+    neighbours.clear();
+    for (const std::size_t body : tree_.touching(ball)) neighbours.push_back(&sites_[body]);
+  }
+  return neighbours;
+}
+
+// About a body of reach a, at a distance s from the centre of a cluster of radius R, the cluster's
+// regular wave of degree l has a part binomial(l, j) (s / R)^(l - j) (a / R)^j of degree j.
+void TreeSum::weigh_targets() {
+  std::vector<ByDegree> peaks(clusters_.size());  // the largest importance[j] (a / R)^j in a cell
+  for (std::size_t index = clusters_.size(); index-- > 0;) {
+    const Cell& cell = tree_.cells()[index];
+    ByDegree& peak = peaks[index];
+    const auto take_in = [&](std::span<const double> importance, double reach) {
+      double power = 1;
+      for (std::size_t j = 0; j < std::min(importance.size(), peak.size()); ++j) {
+        peak[j] = std::max(peak[j], importance[j] * power);
+        power *= reach / cell.ball.radius;
+      }
+    };
+    if (cell.is_leaf()) {
+      for (const std::size_t body : tree_.bodies_of(cell)) {
+        take_in(sites_[body].importance, sites_[body].reach);
+      }
+    } else {
+      for (const std::size_t child : {cell.first_child, cell.first_child + 1}) {
+        take_in(peaks[child], tree_.cells()[child].ball.radius);
+      }
+    }
+
+    std::optional<Site>& site = clusters_[index].site;
+    for (int l = 0; site && l <= site->degree; ++l) {
+      site->importance[l] = 0;
+      double power = 1;
+      for (int j = l; j >= 0; --j, power *= cell.spread / cell.ball.radius) {
+        site->importance[l] += kBinomials[l - j][j] * power * peak[j];
+      }
+    }
+  }
+}
+
+void TreeSum::merge_sources() {
+  merge_bodies();
+  merge_clusters();
+  for (Cluster& cluster : clusters_) {
+    if (!cluster.site) continue;
+    Site& site = *cluster.site;
+    for (int n = 0; n <= site.degree; ++n) {
+      site.strength[n] = std::sqrt(degree_power(site.scattered, n));
+    }
+    // The last degree stands for all that are missing, and symmetry may have emptied it.
+    site.strength.back() = std::max(site.strength.back(), site.strength[site.degree - 1]);
+  }
+}
+
+void TreeSum::merge_bodies() {
+  std::vector<Cluster*> holders;  // of bodies, which are most of the work
+  for (Cluster& cluster : clusters_) {
+    std::ranges::fill(cluster.scattered, Complex());
+    if (!cluster.held_bodies.empty()) holders.push_back(&cluster);
+  }
+  const auto reals_of = [&](std::size_t i) { return as_reals(std::span(holders[i]->scattered)); };
+  const Deal deal(comm_, holders.size());
+  std::vector<double> merged;
+  deal.for_hand_of(comm_.rank(), [&](std::size_t i) {
+    const Site& whole = holders[i]->site.value();
+    std::vector<Transfer> transfers;
+    for (const Site* body : holders[i]->held_bodies) transfers.push_back(into(whole, *body));
+    translator_->merge(transfers, whole.radius, holders[i]->scattered);
+    merged.insert(merged.end(), reals_of(i).begin(), reals_of(i).end());
+  });
+  merged = deal.collect(merged, [&](std::size_t i) { return reals_of(i).size(); });
+  for (std::size_t i = 0, start = 0; i < holders.size(); start += reals_of(i++).size()) {
+    std::copy_n(&merged[start], reals_of(i).size(), reals_of(i).begin());
+  }
+}
+
+// A cluster holds only two or so others, so those of one depth share the translator's batches.
+void TreeSum::merge_clusters() {
+  for (std::size_t depth = std::ranges::max_element(clusters_, {}, &Cluster::depth)->depth;
+       depth-- > 0;) {
+    std::vector<Transfer> transfers;
+    std::vector<Translator::Recipient> recipients;
+    for (Cluster& cluster : clusters_) {
+      if (cluster.depth != depth || !cluster.site) continue;
+      for (const Site* part : cluster.held_clusters) {
+        transfers.push_back(into(*cluster.site, *part));
+        recipients.push_back({cluster.site->radius, cluster.scattered});
+      }
+    }
+    translator_->merge(transfers, recipients);
+  }
+}
+
+/// Between two cells, if one transfer is accurate enough and the cheaper way. It has no waves if
+/// they are negligible.
+std::optional<Transfer> TreeSum::transfer_between(std::size_t target, std::size_t source) const {
+  const std::optional<Site>& to = clusters_[target].site;
+  const std::optional<Site>& from = clusters_[source].site;
+  if (!to || !from) return std::nullopt;
+  const Vec3 offset = to->centre - from->centre;
+  if (to->radius + from->radius > kGreatestCloseness * norm(offset)) return std::nullopt;
+
+  const auto [source_degree, target_degree] = needed_degrees(*to, *from, wavenumber_);
+  if (source_degree < 0 || target_degree < 0) return Transfer{};
+  const Communicator::Range& targets = clusters_[target].targets;
+  const double pairs = (targets.end - targets.begin) * tree_.cells()[source].size();
+  if (source_degree == from->degree || target_degree == to->degree ||
+      cost_of(source_degree + target_degree) > pairs) {
+    return std::nullopt;
+  }
+  return Transfer{offset, from->radius, from->scattered, source_degree, target_degree};
+}
+
+/// Adds what has arrived at a cluster to the series of some sites within it, which grow as needed.
+void TreeSum::hand_down(const Arrived& arrived, std::span<const Site* const> sites,
+                        std::span<Series> incoming) {
+  if (arrived.series.empty()) return;
+  const int degree = harmonic_degree(3, static_cast<int>(arrived.series.size()) - 1);
+  std::vector<Transfer> transfers;
+  std::vector<Translator::Recipient> recipients;
+  for (std::size_t i = 0; i < sites.size(); ++i) {
+    const int kept = std::min(degree, sites[i]->degree);
+    incoming[i].resize(std::max<std::size_t>(incoming[i].size(), harmonic_count(3, kept)));
+    transfers.push_back({sites[i]->centre - arrived.site->centre, arrived.site->radius,
+                         arrived.series, degree, kept});
+    recipients.push_back({sites[i]->radius, incoming[i]});
+  }
+  translator_->recentre(transfers, recipients);
+}
+
+void TreeSum::sum(const Receiver& receive) { descend(0, {0}, {}, receive); }
+
+/// `sources` are the cells whose waves have not yet reached this one from above.
+void TreeSum::descend(std::size_t index, std::vector<std::size_t> sources, const Arrived& above,
+                      const Receiver& receive) {
+  const Cell& cell = tree_.cells()[index];
+  const Cluster& cluster = clusters_[index];
+  const Communicator::Range share = comm_.share(targets_.size());
+  if (std::max(share.begin, cluster.targets.begin) >= std::min(share.end, cluster.targets.end)) {
+    return;
+  }
+
+  std::vector<Transfer> transfers;
+  std::vector<std::size_t> near;
+  int degree = 1;
+  while (!sources.empty()) {
+    const std::size_t source = sources.back();
+    sources.pop_back();
+    const Cell& other = tree_.cells()[source];
+    if (const std::optional<Transfer> transfer = transfer_between(index, source)) {
+      if (!transfer->scattered.empty()) transfers.push_back(*transfer);
+      degree = std::max(degree, transfer->target_degree);
+    } else if (!other.is_leaf() && (cell.is_leaf() || other.ball.radius > cell.ball.radius)) {
+      sources.insert(sources.end(), {other.first_child, other.first_child + 1});
+    } else {
+      near.push_back(source);
+    }
+  }
+
+  Arrived own;
+  if (cluster.site) {
+    own.site = &*cluster.site;
+    if (!transfers.empty()) own.series.resize(harmonic_count(3, degree));
+    sort_by_degree(transfers);
+    translator_->add(transfers, own.site->radius, own.series);
+    hand_down(above, {&own.site, 1}, {&own.series, 1});
+  }
+  const Arrived& arrived = cluster.site ? own : above;
+  if (cell.is_leaf()) return sum_leaf(index, near, arrived, receive);
+  descend(cell.first_child, near, arrived, receive);
+  descend(cell.first_child + 1, std::move(near), arrived, receive);
+}
+
+void TreeSum::sum_leaf(std::size_t index, std::span<const std::size_t> near, const Arrived& arrived,
+                       const Receiver& receive) {
+  std::vector<const Site*> sources;
+  for (const std::size_t cell : near) {
+    for (const std::size_t body : tree_.bodies_of(tree_.cells()[cell])) {
+      sources.push_back(&sites_[body]);
+    }
+  }
+  // All of the leaf's targets share batches, whichever ranks they belong to.
+  const auto [begin, end] = clusters_[index].targets;
+  std::vector<const Site*> sites;
+  std::vector<Series> incoming;
+  for (std::size_t i = begin; i < end; ++i) {
+    incoming.emplace_back(sites.emplace_back(&sites_[targets_[i]])->terms());
+  }
+  hand_down(arrived, sites, incoming);
+  const Communicator::Range share = comm_.share(targets_.size());
+  for (std::size_t i = std::max(share.begin, begin); i < std::min(share.end, end); ++i) {
+    pairs_.add(*sites[i - begin], sources, std::max(sources.size(), kLeastShares),
+               incoming[i - begin]);
+    receive(targets_[i], incoming[i - begin]);
+  }
+}
+
+}  // namespace sonodrop

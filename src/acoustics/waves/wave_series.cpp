@@ -1,0 +1,240 @@
+#include "acoustics/waves/wave_series.hpp"
+
+#include <algorithm>
+#include <limits>
+
+namespace sonodrop {
+namespace {
+
+/// The slope that is the derivative of gradient i along axis j.
+constexpr std::array<std::array<int, 3>, 3> kSecond{{{3, 4, 5}, {4, 6, 7}, {5, 7, 8}}};
+
+/// A dipole's second derivatives have this degree. It is always kept, since it carries farthest.
+constexpr int kLeastDegree = 3;
+
+int degree_of(const Series& series) {
+  return harmonic_degree(3, static_cast<int>(series.size()) - 1);
+}
+
+/// A derivative turns a wave into waves of the two neighbouring degrees.
+std::array<Series, 3> gradient_of(Series series, WaveSeries::Kind kind, double radius,
+                                  double size) {
+  const int degree = degree_of(series) + 1;
+  series.resize(harmonic_count(3, degree));
+  std::array<Series, 3> gradient;
+  gradient.fill(Series(series.size()));
+  const bool is_regular = kind == WaveSeries::Kind::regular;
+  for (int l = 0; l < degree; ++l) {
+    const double down = (is_regular ? 2 * l + 3 : square(size) / (2 * l + 1)) / radius;
+    const double up = (is_regular ? -square(size) / (2 * l + 3) : -(2 * l + 1)) / radius;
+    for_each_link(l, [&](const DirectionLink& link) {
+      const auto [axis, lower, upper, weight] = link;
+      gradient[axis][lower] += weight * down * series[upper];
+      gradient[axis][upper] += weight * up * series[lower];
+    });
+  }
+  return gradient;
+}
+
+/// By degree, the size of some series together, over the largest.
+std::vector<double> shares_of(std::span<const Series> all) {
+  std::vector<double> sizes(degree_of(all.front()) + 1);
+  for (int l = 0; l < std::ssize(sizes); ++l) {
+    for (const Series& series : all) sizes[l] += degree_power(series, l);
+    sizes[l] = std::sqrt(sizes[l]);
+  }
+  const double largest = std::ranges::max(sizes);
+  for (double& size : sizes) size = largest > 0 ? size / largest : 0;
+  return sizes;
+}
+
+/// The radial factor of each degree in each lane: the real parts, and then the imaginary parts.
+using RadialLanes = std::vector<ByLane<double>>;
+
+void set_regular(double size, const ByLane<double>& ratios, int degree, RadialWaves<double>& waves,
+                 RadialLanes& radial) {
+  for (int lane = 0; lane < kLanes; ++lane) {
+    regular_waves(size, ratios[lane], degree, waves);
+    for (int l = 0; l <= degree; ++l) radial[2 * l][lane] = waves.value[l];
+  }
+}
+
+/// The recurrence of scaled_hankel, with the powers of the ratio taken in.
+SONODROP_WIDE_VECTORS void set_outgoing(double size, const ByLane<double>& ratios, int degree,
+                                        RadialLanes& radial) {
+  Lanes inverse;
+  load_lanes(ratios.data(), inverse);
+  inverse = 1 / inverse;
+  Lanes real{};
+  Lanes imaginary{};
+  for (int lane = 0; lane < kLanes; ++lane) {
+    const Complex wave = std::polar(inverse[lane], size * ratios[lane]);
+    real[lane] = wave.real();
+    imaginary[lane] = wave.imag();
+  }
+  Lanes real_below = -size * imaginary;
+  Lanes imaginary_below = size * real;
+  for (int l = 0; l <= degree; ++l) {
+    store_lanes(real, radial[2 * l].data());
+    store_lanes(imaginary, radial[2 * l + 1].data());
+    const Lanes next_real = inverse * real - real_below;
+    const Lanes next_imaginary = inverse * imaginary - imaginary_below;
+    const double factor = square(size) / ((2 * l + 1) * (2 * l + 3));
+    real_below = factor * real;
+    imaginary_below = factor * imaginary;
+    real = next_real;
+    imaginary = next_imaginary;
+  }
+}
+
+/// Adds the first `count` lanes to as many columns.
+SONODROP_WIDE_VECTORS void add_waves(const double* terms, const double* harmonics,
+                                     const RadialLanes& radial, int degree, int count,
+                                     double* columns, Eigen::Index stride) {
+  constexpr int kAtOnce = 3;  // so that their sums stay in registers
+  for (int first = 0; first < kSlopes; first += kAtOnce) {
+    std::array<Lanes, 2 * kAtOnce> total{};
+    for (int l = 0; l <= degree; ++l) {
+      std::array<Lanes, 2 * kAtOnce> angular{};
+      for (int i = l * l; i < (l + 1) * (l + 1); ++i) {
+        Lanes harmonic;
+        load_lanes(harmonics + kLanes * i, harmonic);
+        const double* term = terms + kSlopeRows * i + first;
+#pragma GCC unroll 3
+        for (int n = 0; n < kAtOnce; ++n) {
+          angular[n] += term[n] * harmonic;
+          angular[kAtOnce + n] += term[kSlopes + n] * harmonic;
+        }
+      }
+      Lanes real;
+      Lanes imaginary;
+      load_lanes(radial[2 * l].data(), real);
+      load_lanes(radial[2 * l + 1].data(), imaginary);
+#pragma GCC unroll 3
+      for (int n = 0; n < kAtOnce; ++n) {
+        total[n] += real * angular[n] - imaginary * angular[kAtOnce + n];
+        total[kAtOnce + n] += real * angular[kAtOnce + n] + imaginary * angular[n];
+      }
+    }
+    for (int lane = 0; lane < count; ++lane) {
+      double* column = columns + lane * stride + first;
+      for (int n = 0; n < kAtOnce; ++n) {
+        column[n] += total[n][lane];
+        column[kSlopes + n] += total[kAtOnce + n][lane];
+      }
+    }
+  }
+}
+
+}  // namespace
+
+Vec3 stokes_drift(const Eigen::Ref<const Vector>& slopes, double density, double omega) {
+  const auto along = [&](int i) {
+    double sum = 0;
+    for (int j = 0; j < 3; ++j) {
+      sum +=
+          slopes[j] * slopes[kSlopes + kSecond[i][j]] - slopes[kSlopes + j] * slopes[kSecond[i][j]];
+    }
+    return sum;
+  };
+  return Vec3{along(0), along(1), along(2)} * (0.5 / (square(density) * cube(omega)));
+}
+
+void WaveSeries::for_each_share(double ratio, const auto& visit) const {
+  double wave = kind_ == Kind::regular ? 1 : 1 / ratio;
+  for (int l = 0; l < std::ssize(shares_); ++l) {
+    visit(l, shares_[l] * wave);
+    const double far = size_ / (2 * l + 1);
+    wave *= kind_ == Kind::regular ? ratio : (1 / ratio + far) / (1 + far);
+  }
+}
+
+WaveSeries::WaveSeries(Kind kind, const Series& series, const Vec3& centre, double radius,
+                       double wavenumber, double precision)
+    : kind_(kind), centre_(centre), radius_(radius), size_(wavenumber * radius) {
+  std::array<Series, kSlopes> slopes;
+  std::ranges::move(gradient_of(series, kind, radius, size_), slopes.begin());
+  for (int i = 0; i < 3; ++i) {
+    std::array<Series, 3> second = gradient_of(slopes[i], kind, radius, size_);
+    for (int j = i; j < 3; ++j) slopes[kSecond[i][j]] = std::move(second[j]);
+  }
+  terms_.resize(kSlopeRows * slopes.back().size());
+  for (int n = 0; n < kSlopes; ++n) {
+    slopes[n].resize(slopes.back().size());
+    for (std::size_t i = 0; i < slopes[n].size(); ++i) {
+      terms_[kSlopeRows * i + n] = slopes[n][i].real();
+      terms_[kSlopeRows * i + kSlopes + n] = slopes[n][i].imag();
+    }
+  }
+
+  // An outgoing wave's own size at the radius grows steeply with k a, and counts in its share.
+  RadialWaves<Complex> waves{Series(degree_of(slopes[0]) + 1, 1), {}};
+  if (kind == Kind::outgoing) outgoing_waves(size_, 1, degree_of(slopes[0]), waves);
+  for (Series& slope : slopes) {
+    for (int l = 0; l < std::ssize(waves.value); ++l) {
+      const double size = std::abs(waves.value[l]);
+      for (int i = l * l; i < (l + 1) * (l + 1); ++i) slope[i] *= size;
+    }
+  }
+  shares_ = shares_of(std::span(slopes).first(3));
+  std::ranges::transform(shares_, shares_of(std::span(slopes).last(kSlopes - 3)), shares_.begin(),
+                         [](double a, double b) { return std::max(a, b); });
+
+  // A ladder of ratios, from where the series has faded a thousandfold to well past its radius.
+  constexpr double kRung = 1.15;
+  constexpr int kFirstRung = 50;
+  constexpr int kLastRung = -5;
+  const double step = kind == Kind::regular ? 1 / kRung : kRung;
+  const double never = kind == Kind::regular ? 0 : std::numeric_limits<double>::infinity();
+  limits_.assign(shares_.size(), never);
+  double ratio = std::pow(step, kFirstRung);
+  for (int rung = kFirstRung; rung >= kLastRung; --rung, ratio /= step) {
+    int last = kLeastDegree;
+    for_each_share(ratio, [&](int l, double share) {
+      if (share > precision) last = std::max(last, l);
+    });
+    for (int l = last + 1; l < std::ssize(limits_); ++l) limits_[l] = ratio;
+  }
+}
+
+double WaveSeries::share_at(double distance) const {
+  double sum = 0;
+  for_each_share(distance / radius_, [&](int, double share) { sum += share; });
+  return sum;
+}
+
+int WaveSeries::significant_degree(double ratio) const {
+  const auto negligible = std::ranges::find_if(limits_, [&](double limit) {
+    return kind_ == Kind::regular ? ratio < limit : ratio > limit;
+  });
+  return static_cast<int>(negligible - limits_.begin()) - 1;
+}
+
+void WaveSeries::add_slopes(std::span<const Vec3> points, double least_distance,
+                            HarmonicLanes& harmonics, Eigen::Ref<Matrix> sums) const {
+  RadialLanes radial(2 * shares_.size());
+  RadialWaves<double> regular;
+  for (std::size_t first = 0; first < points.size(); first += kLanes) {
+    const int count = static_cast<int>(std::min<std::size_t>(kLanes, points.size() - first));
+    ByLane<Vec3> directions;
+    ByLane<double> ratios{};
+    for (int lane = 0; lane < kLanes; ++lane) {
+      const Vec3 offset = points[first + std::min(lane, count - 1)] - centre_;
+      const double distance = norm(offset);
+      directions[lane] = distance > 0 ? offset * (1 / distance) : Vec3{0, 0, 1};
+      ratios[lane] = std::max(distance, least_distance) / radius_;
+    }
+    const auto [least, most] = std::ranges::minmax(ratios);
+    const int degree = significant_degree(kind_ == Kind::regular ? most : least);
+    harmonics.evaluate(directions, degree);
+    if (kind_ == Kind::regular) {
+      set_regular(size_, ratios, degree, regular, radial);
+    } else {
+      set_outgoing(size_, ratios, degree, radial);
+    }
+    add_waves(terms_.data(), harmonics.values(), radial, degree, count,
+              sums.col(static_cast<Eigen::Index>(first)).data(), sums.outerStride());
+  }
+}
+
+}  // namespace sonodrop
