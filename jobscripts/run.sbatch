@@ -24,10 +24,18 @@ trap pass_signal_on USR1 TERM
 # shellcheck source-path=SCRIPTDIR source=common.sh
 source "$SONODROP_JOBSCRIPTS/common.sh"
 
-# Slurm ends a job with TERM to every process, and KILL after KillWait seconds. On TERM, Open MPI's
-# mpirun waits twice for its own timeout, by default a second, and then kills the ranks.
+# Slurm ends a job with TERM to every process, and KILL after KillWait seconds. On TERM, Open MPI 4's
+# mpirun waits twice for its own timeout, by default a second, and then kills the ranks. From
+# version 5 the wait is fixed, and Slurm signals the daemons on the other nodes itself.
 give_ranks_all_of_kill_wait() {
-  local seconds
+  local seconds version
+  version=$("${LAUNCHER[0]}" --version 2>/dev/null </dev/null) || true
+  if [[ $version =~ Open\ MPI\)?\ ([0-9]+) ]] && ((BASH_REMATCH[1] >= 5)); then
+    echo "warning: Open MPI ${BASH_REMATCH[1]}'s mpirun kills its ranks within half a second of" \
+      "scancel or pre-emption, so expect no checkpoint then. Use LAUNCHER=(srun --mpi=pmix), or" \
+      "stop the job with: scancel --batch --signal=USR1 $SLURM_JOB_ID" >&2
+    return
+  fi
   seconds=$(scontrol show config | awk '$1 == "KillWait" { print $3 }') || true
   [[ $seconds =~ ^[0-9]+$ ]] || seconds=30 # Slurm's default
   export OMPI_MCA_odls_base_sigkill_timeout=$(((seconds + 1) / 2))

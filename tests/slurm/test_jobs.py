@@ -127,6 +127,20 @@ def test_mpirun_lets_a_cancelled_job_finish_a_long_step(slurm, work):
     assert list((work / OUTPUT / "checkpoints").glob("*.h5"))
 
 
+@pytest.mark.parametrize("version, warns", [("4.1.4", False), ("5.0.11", True)])
+def test_a_job_says_when_its_mpirun_leaves_no_time_to_checkpoint(slurm, work, version, warns):
+    launcher = work / "mpirun"
+    launcher.write_text(f'#!/bin/sh\n[ "$1" = --version ] || exec mpirun "$@"\n'
+                        f'echo "mpirun (Open MPI) {version}"\n')
+    launcher.chmod(0o755)
+    write_case(work, 2)
+    slurm.configure_site(f"LAUNCHER=({shlex.quote(str(launcher))})")
+    [job] = slurm.submit("run", CASE_NAME, OUTPUT, cwd=work)
+    slurm.drain()
+    assert summary(work / OUTPUT)["status"] == "finished"
+    assert (f"--signal=USR1 {job}" in (work / f"slurm-{job}.out").read_text()) == warns
+
+
 @pytest.mark.parametrize("default", ["--ntasks=1", "-n 1"])
 def test_a_size_by_nodes_replaces_the_default(slurm, work, default):
     write_case(work, 2)
