@@ -19,6 +19,9 @@ if(SONODROP_WITH_SIMULATION AND NOT CMAKE_SYSTEM_NAME STREQUAL "Linux")
   message(FATAL_ERROR "The sonodrop program is for Linux, not ${CMAKE_SYSTEM_NAME}. Use a container, "
                       "or pass -DSONODROP_WITH_SIMULATION=OFF for the acoustic library alone.")
 endif()
+if(SKBUILD AND PROJECT_IS_TOP_LEVEL)
+  set(SONODROP_WHEEL ON)  # pip is building, through pyproject.toml
+endif()
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
@@ -36,6 +39,8 @@ foreach(layer ${SONODROP_LAYERS})
 endforeach()
 
 if(SONODROP_WITH_SIMULATION)
+  # Part of glibc, but conda's iconv.h names a library of its own.
+  target_link_libraries(sonodrop_case PRIVATE Iconv::Iconv)
   add_subdirectory(apps)
   if(SONODROP_BUILD_TESTS)
     enable_testing()

@@ -17,6 +17,9 @@ include(${CMAKE_CURRENT_LIST_DIR}/SimulationLibraries.cmake)
 find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
+if(SONODROP_WHEEL)
+  set(SONODROP_PYTHON "${Python_EXECUTABLE}")
+endif()
 # Debian's modules belong to Debian's interpreter, which may not be the first one on PATH.
 find_program(SONODROP_PYTHON python3 HINTS /usr/bin
              DOC "The Python for which the package is built, and which runs the tests")

@@ -31,8 +31,10 @@ void check_posix(int error, const char* call) {
   if (error != 0) throw std::system_error(error, std::generic_category(), call);
 }
 
+fs::path own_folder() { return fs::read_symlink("/proc/self/exe").parent_path(); }
+
 fs::path find_package() {
-  const fs::path folder = fs::read_symlink("/proc/self/exe").parent_path();
+  const fs::path folder = own_folder();
   for (const char* relative : {SONODROP_INSTALLED_PLOTTING, SONODROP_BUILT_PLOTTING}) {
     if (fs::exists(folder / relative / "__main__.py"))
       return (folder / relative).lexically_normal();
@@ -41,10 +43,12 @@ fs::path find_package() {
                              (folder / SONODROP_INSTALLED_PLOTTING).lexically_normal().string()));
 }
 
-/// Each python3 on PATH, and then the system's, which a version manager may have hidden.
+/// The python3 beside the program, as in a virtual environment; each on PATH; and then the
+/// system's, which a version manager may have hidden.
 std::vector<std::string> find_interpreters() {
   const char* path = std::getenv("PATH");
-  std::istringstream folders(std::string(path != nullptr ? path : "") + ":/usr/bin");
+  std::istringstream folders(
+      fmt::format("{}:{}:/usr/bin", own_folder().string(), path != nullptr ? path : ""));
   std::vector<std::string> interpreters;
   for (std::string folder; std::getline(folders, folder, ':');) {
     std::error_code absent;

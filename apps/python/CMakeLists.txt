@@ -22,6 +22,12 @@ add_dependencies(sonodrop sonodrop_package)
 # installed tree both work wherever they are moved.
 cmake_path(ABSOLUTE_PATH installed BASE_DIRECTORY ${CMAKE_INSTALL_PREFIX} OUTPUT_VARIABLE full)
 file(RELATIVE_PATH from_executable ${CMAKE_INSTALL_FULL_BINDIR} ${full})
+if(SONODROP_WHEEL)
+  set(query "import os, sysconfig as s; print(os.path.relpath(*map(s.get_path, ['platlib', 'scripts'])))")
+  execute_process(COMMAND "${SONODROP_PYTHON}" -c "${query}" OUTPUT_VARIABLE from_executable
+                  OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
+  string(APPEND from_executable /sonodrop)
+endif()
 set_property(SOURCE ../plot.cpp TARGET_DIRECTORY sonodrop PROPERTY COMPILE_DEFINITIONS
              SONODROP_INSTALLED_PLOTTING="${from_executable}/plotting"
              SONODROP_BUILT_PLOTTING="../python/sonodrop/plotting")
@@ -64,7 +70,15 @@ target_link_options(sonodrop_python PRIVATE LINKER:--exclude-libs,ALL)
 set_target_properties(sonodrop_python PROPERTIES OUTPUT_NAME _native CXX_VISIBILITY_PRESET hidden
                       LIBRARY_OUTPUT_DIRECTORY ${built} INSTALL_RPATH_USE_LINK_PATH ON)
 add_dependencies(sonodrop_python sonodrop_package)
-if(SONODROP_INSTALL)
+include(${PROJECT_SOURCE_DIR}/.cmake/Hdf5ByPath.cmake)
+sonodrop_load_hdf5_by_path(sonodrop_python)
+
+if(SONODROP_WHEEL)
+  set_target_properties(sonodrop PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+  install(TARGETS sonodrop DESTINATION ${SKBUILD_SCRIPTS_DIR})
+  install(TARGETS sonodrop_python LIBRARY DESTINATION sonodrop)
+  install(DIRECTORY sonodrop/ DESTINATION sonodrop PATTERN __pycache__ EXCLUDE)
+elseif(SONODROP_INSTALL)
   # Optional, so that a build of the program alone can be installed.
   install(TARGETS sonodrop_python LIBRARY DESTINATION ${installed} OPTIONAL)
 endif()

@@ -1,6 +1,7 @@
 """What the tests of building and installing share."""
 
 import os
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -22,6 +23,22 @@ def build(source, folder, *options, target="all"):
     output = call("cmake", "-S", source, "-B", folder, *options)
     call("cmake", "--build", folder, "--target", target, "--parallel", min(os.cpu_count(), 8))
     return output
+
+
+def copy_source(copy):
+    return shutil.copytree(SOURCE, copy, ignore=lambda folder, names: [
+        name for name in names if Path(folder) == SOURCE
+        and (name.startswith("build") or name in (".git", "output"))])
+
+
+def commit_copy(copy):
+    """A new repository that holds the source as it is now."""
+    copy_source(copy)
+    call("git", "init", "--initial-branch=main", cwd=copy)
+    call("git", "add", ".", cwd=copy)
+    call("git", "-c", "user.name=test", "-c", "user.email=test@localhost", "commit", "-m", "Copy",
+         cwd=copy)
+    return copy
 
 
 def check_consumer(folder, *options, top=SOURCE):

@@ -2,23 +2,18 @@
 
 import json
 import os
-import shutil
 import sys
-from pathlib import Path
 
 import pytest
 
-from building import BUILD, SOURCE, build, call, check_consumer, check_installed_example
+from building import (BUILD, SOURCE, build, call, check_consumer, check_installed_example,
+                      commit_copy, copy_source)
 from package import check_installed_package
 
 
 @pytest.fixture
 def checkout(tmp_path):
-    copy = tmp_path / "my projects/sonodrop"
-    shutil.copytree(SOURCE, copy, ignore=lambda folder, names: [
-        name for name in names if Path(folder) == SOURCE
-        and (name.startswith("build") or name in (".git", "output"))])
-    return copy
+    return copy_source(tmp_path / "my projects/sonodrop")
 
 
 def configure(folder, *options, **keywords):
@@ -57,11 +52,8 @@ def test_the_simulation_is_a_component_of_the_package(tmp_path):
     assert call(tmp_path / "build/count_droplets", SOURCE / "tests/data/case_format_1.toml") == "12"
 
 
-def test_fetch_content_builds_the_acoustics_alone(checkout, tmp_path):
-    call("git", "init", "--initial-branch=main", cwd=checkout)
-    call("git", "add", ".", cwd=checkout)
-    call("git", "-c", "user.name=test", "-c", "user.email=test@localhost", "commit", "-m", "Copy",
-         cwd=checkout)
+def test_fetch_content_builds_the_acoustics_alone(tmp_path):
+    checkout = commit_copy(tmp_path / "my projects/sonodrop")
     check_consumer(tmp_path / "build", f"-DSONODROP_GIT_URL={checkout.as_uri()}",
                    "-DCMAKE_DISABLE_FIND_PACKAGE_HDF5=ON")
     assert "PETSC" not in (tmp_path / "build/CMakeCache.txt").read_text()
