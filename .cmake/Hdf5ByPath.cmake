@@ -4,8 +4,8 @@
 # one beside it. The linker records a library's soname, so an empty library lends the path as its own.
 function(sonodrop_load_hdf5_by_path target)
   # Not HDF5_LIBRARIES, which may name targets.
-  get_filename_component(prefix "${SONODROP_HDF5_INCLUDE_DIR}" DIRECTORY)
-  find_library(library hdf5 PATHS "${prefix}/lib" "${prefix}/lib64" NO_DEFAULT_PATH NO_CACHE)
+  list(TRANSFORM SONODROP_HDF5_INCLUDE_DIRS APPEND /.. OUTPUT_VARIABLE prefixes)
+  find_library(library hdf5 PATHS ${prefixes} PATH_SUFFIXES lib lib64 NO_DEFAULT_PATH NO_CACHE)
   if(NOT library)
     return()
   endif()

@@ -67,8 +67,7 @@ function(sonodrop_find_hdf5)
             "libhdf5-openmpi-dev, load a parallel HDF5 module, or set HDF5_ROOT; then configure in "
             "an empty folder.")
   endif()
-  list(GET HDF5_INCLUDE_DIRS 0 include_folder)
-  set(SONODROP_HDF5_INCLUDE_DIR "${include_folder}" PARENT_SCOPE)
+  set(SONODROP_HDF5_INCLUDE_DIRS "${HDF5_INCLUDE_DIRS}" PARENT_SCOPE)
   # H5Pset_file_locking came to each series separately.
   if(HDF5_VERSION AND (HDF5_VERSION VERSION_LESS 1.10.7 OR HDF5_VERSION MATCHES "^1\\.12\\.0"))
     message(FATAL_ERROR
