@@ -19,15 +19,14 @@ add_executable(sonodrop
   progress.cpp
   run.cpp
   sweep.cpp
-  sweep_plan.cpp
-  sweep_table.cpp
   traps.cpp
 )
-target_link_libraries(sonodrop PRIVATE sonodrop_session sonodrop_answers CLI11::CLI11
-                      nlohmann_json::nlohmann_json)
+target_link_libraries(sonodrop PRIVATE sonodrop_session sonodrop_answers sonodrop::sweep
+                      CLI11::CLI11 nlohmann_json::nlohmann_json)
+target_include_directories(sonodrop PRIVATE ${PROJECT_SOURCE_DIR}/src)
 sonodrop_compile_options(sonodrop)
 # These spend their time in the compiler, not in a run.
-set_source_files_properties(main.cpp sweep_table.cpp traps_json.cpp PROPERTIES COMPILE_OPTIONS -O1)
+set_source_files_properties(main.cpp traps_json.cpp PROPERTIES COMPILE_OPTIONS -O1)
 
 add_subdirectory(benchmark)
 add_subdirectory(python)

@@ -1,7 +1,6 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include <chrono>
 #include <cstdio>
 #include <map>
 
@@ -9,34 +8,34 @@
 #include "report.hpp"
 #include "session.hpp"
 #include "sonodrop/core/error.hpp"
-#include "sweep_plan.hpp"
-#include "sweep_table.hpp"
+#include "sweep/sweep.hpp"
 
 namespace sonodrop::app {
 namespace {
 
-class Sweep {
+class SweepCommand {
  public:
-  Sweep(const CaseArguments& arguments, const SweepOptions& options, Session& session)
+  SweepCommand(const CaseArguments& arguments, const SweepOptions& options, Session& session)
       : options_(options),
         session_(session),
         comm_(session.comm()),
         plan_(read_case_text(arguments.file, comm_),
               {arguments.overrides, Purpose::run,
                runs_cases() ? std::optional(Resources::of(comm_)) : std::nullopt},
-              options.variations, options.run.output) {}
+              options.variations, options.run.output),
+        sweep_(plan_, options.run.overwrite, options.run.max_wall, comm_) {}
 
   void execute() {
-    if (options_.index) return run_by_index(*options_.index);
-    comm_.together([&] {
-      const auto [begin, end] = comm_.share(plan_.size());
-      for (std::size_t index = begin; index < end; ++index) validate(index);
-    });
+    if (const std::optional<int>& index = options_.index) {
+      if (*index < 0 || static_cast<std::size_t>(*index) >= plan_.size()) {
+        throw InputError("--index", fmt::format("must be from 0 to {}", plan_.size() - 1));
+      }
+      return sweep_.run_alone(*index, caller());
+    }
+    sweep_.validate();
     if (options_.count) return say(std::to_string(plan_.size()));
-    comm_.together([&] {
-      if (comm_.is_root()) open_folder();
-    });
-    const bool stopped = runs_cases() && run_all() == RunEnd::stopped;
+    sweep_.open_folder(options_.collect);
+    const bool stopped = runs_cases() && sweep_.run_all(caller());
     comm_.together([&] {
       if (comm_.is_root()) collect(stopped);
     });
@@ -55,75 +54,29 @@ class Sweep {
     if (comm_.is_root()) print_warnings({&warning, 1});
   }
 
-  void validate(std::size_t index) const {
-    const Case setup = plan_.case_of(index);
-    if (!options_.run.overwrite) plan_.require_own_results(index, setup);
-  }
-
-  void open_folder() const {
-    const std::string name = plan_.folder().string();
-    std::error_code error;
-    if (options_.collect && !std::filesystem::is_directory(plan_.folder(), error)) {
-      throw InputError(name, "there is no sweep to collect here");
-    }
-    if (std::filesystem::exists(plan_.folder() / "droplets.csv", error)) {
-      throw InputError(name, "this folder holds a single run; choose another --output");
-    }
-    std::filesystem::create_directories(plan_.folder(), error);
-    if (error) throw RunError(fmt::format("cannot create {}: {}", name, error.message()));
-  }
-
-  /// The tasks of a job array share no file, so any number may run at once.
-  void run_by_index(int index) {
-    if (index < 0 || static_cast<std::size_t>(index) >= plan_.size()) {
-      throw InputError("--index", fmt::format("must be from 0 to {}", plan_.size() - 1));
-    }
-    comm_.together([&] {
-      if (!comm_.is_root()) return;
-      validate(index);
-      open_folder();
-    });
-    run_one(index);
-  }
-
-  RunEnd run_one(std::size_t index) {
-    const Case setup = plan_.case_of(index);
-    RunOptions options = options_.run;
-    options.output = plan_.folder_of(index);
-    options.restart = !options.overwrite;
-    const bool done =
-        comm_.is_root() && options.restart && has_finished(options.output, setup.time);
-    if (comm_.max(done ? 1 : 0) > 0) {
-      say(plan_.name_of(index) + " is already finished");
-      return RunEnd::finished;
-    }
-    if (options.max_wall) {
-      const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start_;
-      *options.max_wall -= comm_.max(elapsed.count());
-      // The first case always gets a turn, so that repeating the command makes progress.
-      if (*options.max_wall <= 0 && has_run_) return RunEnd::stopped;
-    }
-    has_run_ = true;
-    say(plan_.name_of(index));
-    return run(setup, options, comm_);
-  }
-
-  RunEnd run_all() {
-    for (std::size_t index = 0; index < plan_.size(); ++index) {
-      RunEnd end = RunEnd::finished;
-      if (const auto failure = session_.attempt([&] { end = run_one(index); })) {
-        failures_[index] = failure->message;
-        warn(fmt::format("{} failed: {}", plan_.name_of(index), failure->message));
-      } else if (end == RunEnd::stopped) {
-        return end;
-      }
-    }
-    return RunEnd::finished;
+  [[nodiscard]] Sweep::Caller caller() const {
+    Sweep::Caller caller;
+    caller.run = [this](std::size_t index, const Case& setup, std::optional<double> seconds) {
+      RunOptions options = options_.run;
+      options.output = plan_.folder_of(index);
+      options.restart = !options.overwrite;
+      options.max_wall = seconds;
+      say(plan_.name_of(index));
+      return run(setup, options, comm_) == RunEnd::stopped;
+    };
+    caller.skip = [this](std::size_t index) { say(plan_.name_of(index) + " is already finished"); };
+    caller.attempt = [this](std::size_t index, const auto& work) -> std::optional<std::string> {
+      const std::optional<Failure> failure = session_.attempt(work);
+      if (!failure) return std::nullopt;
+      warn(fmt::format("{} failed: {}", plan_.name_of(index), failure->message));
+      return failure->message;
+    };
+    return caller;
   }
 
   /// A sweep that was told to stop has no time to draw.
   void collect(bool stopped) const {
-    const std::map<std::string, std::size_t> tally = write_sweep_table(plan_, failures_);
+    const std::map<std::string, std::size_t> tally = sweep_.write_table();
     const std::string table = (plan_.folder() / "sweep.csv").string();
     std::vector<std::string> counts;
     counts.reserve(tally.size());
@@ -142,19 +95,17 @@ class Sweep {
     }
   }
 
-  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   const SweepOptions& options_;
   Session& session_;
   Communicator comm_;
   SweepPlan plan_;
-  std::map<std::size_t, std::string> failures_;
-  bool has_run_ = false;
+  Sweep sweep_;
 };
 
 }  // namespace
 
 void sweep(const CaseArguments& arguments, const SweepOptions& options, Session& session) {
-  Sweep(arguments, options, session).execute();
+  SweepCommand(arguments, options, session).execute();
 }
 
 }  // namespace sonodrop::app

@@ -1,4 +1,4 @@
-#include "sweep_table.hpp"
+#include "sweep/sweep_table.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -11,7 +11,7 @@
 
 #include "sonodrop/core/error.hpp"
 
-namespace sonodrop::app {
+namespace sonodrop {
 namespace {
 
 using Json = nlohmann::json;
@@ -119,7 +119,7 @@ std::string describe(const SweepPlan& plan) {
 }
 
 /// A reader sees the old file or the new one, even if several processes write it at once.
-void replace_file(const std::filesystem::path& path, const std::string& text) {
+void replace_shared_file(const std::filesystem::path& path, const std::string& text) {
   const std::filesystem::path draft = fmt::format("{}.{}.tmp", path.string(), getpid());
   std::ofstream file(draft, std::ios::binary);
   file << text;
@@ -158,9 +158,9 @@ std::map<std::string, std::size_t> write_sweep_table(
     ++tally[status];
     table += rows_of(plan, index, setup.droplets.size(), status, summary);
   }
-  replace_file(plan.folder() / "sweep.json", describe(plan));
-  replace_file(plan.folder() / "sweep.csv", table);
+  replace_shared_file(plan.folder() / "sweep.json", describe(plan));
+  replace_shared_file(plan.folder() / "sweep.csv", table);
   return tally;
 }
 
-}  // namespace sonodrop::app
+}  // namespace sonodrop

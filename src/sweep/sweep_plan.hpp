@@ -7,7 +7,7 @@
 
 #include "sonodrop/io/case_file.hpp"
 
-namespace sonodrop::app {
+namespace sonodrop {
 
 /// Every combination of the varied values, numbered with the last key changing fastest.
 class SweepPlan {
@@ -46,4 +46,4 @@ class SweepPlan {
   std::size_t size_ = 1;
 };
 
-}  // namespace sonodrop::app
+}  // namespace sonodrop

@@ -5,9 +5,9 @@
 #include <map>
 #include <string>
 
-#include "sweep_plan.hpp"
+#include "sweep/sweep_plan.hpp"
 
-namespace sonodrop::app {
+namespace sonodrop {
 
 /// Whether the folder holds a run that reached this time.
 bool has_finished(const std::filesystem::path& folder, const TimeOptions& time);
@@ -17,4 +17,4 @@ bool has_finished(const std::filesystem::path& folder, const TimeOptions& time);
 std::map<std::string, std::size_t> write_sweep_table(
     const SweepPlan& plan, const std::map<std::size_t, std::string>& failures);
 
-}  // namespace sonodrop::app
+}  // namespace sonodrop

@@ -1,4 +1,4 @@
-#include "sweep_plan.hpp"
+#include "sweep/sweep_plan.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -8,7 +8,7 @@
 
 #include "sonodrop/core/error.hpp"
 
-namespace sonodrop::app {
+namespace sonodrop {
 
 SweepPlan::SweepPlan(CaseText text, ParseOptions options,
                      const std::vector<std::string>& variations, std::filesystem::path folder)
@@ -83,4 +83,4 @@ void SweepPlan::require_own_results(std::size_t index, const Case& setup) const 
   }
 }
 
-}  // namespace sonodrop::app
+}  // namespace sonodrop
