@@ -43,18 +43,6 @@ constexpr auto kPlainSigns = std::to_array<Spelling>({{"µ", "u"},
                                                       {"²", "2"},
                                                       {"³", "3"}});
 
-/// Keeps UDUNITS from printing while it lives.
-class Silence {
- public:
-  Silence() = default;
-  Silence(const Silence&) = delete;
-  Silence& operator=(const Silence&) = delete;
-  ~Silence() { ut_set_error_message_handler(previous_); }
-
- private:
-  ut_error_message_handler previous_ = ut_set_error_message_handler(ut_ignore);
-};
-
 /// UDUNITS reads the numbers of its database by the locale, which a host such as Python may have
 /// set to one with decimal commas. This gives its own thread the C locale while it lives.
 class DecimalPoints {
@@ -73,6 +61,19 @@ class DecimalPoints {
  private:
   locale_t plain_ = newlocale(LC_ALL_MASK, "C", nullptr);
   locale_t previous_ = nullptr;
+};
+
+/// Every call of UDUNITS needs one alive: it stops its printing, and sets the locale.
+class Silence {
+ public:
+  Silence() = default;
+  Silence(const Silence&) = delete;
+  Silence& operator=(const Silence&) = delete;
+  ~Silence() { ut_set_error_message_handler(previous_); }
+
+ private:
+  DecimalPoints points_;
+  ut_error_message_handler previous_ = ut_set_error_message_handler(ut_ignore);
 };
 
 std::string_view take_while(std::string_view& text, bool (*accept)(char)) {
