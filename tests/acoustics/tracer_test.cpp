@@ -90,7 +90,9 @@ TEST(BoxInterpolant, HoldsAPolynomialAndGivesItsLastTerm) {
 /// Against the gradient that the field gives at a point, and its central differences.
 double error_of_slopes(const IncidentField& field, const std::vector<Vec3>& points) {
   constexpr std::size_t kStride = 37;
-  const Matrix slopes = IncidentSlopes(field, 1e-7).at(points);
+  const Bounds bounds{(points.front() + points.back()) / 2,
+                      0.51 * (points.back() - points.front())};
+  const Matrix slopes = IncidentSlopes(field, 1e-7).at(points, bounds, nullptr);
   const double k = field.wavenumber();
   const double step = 1e-4 / k;
   double error = 0;
@@ -123,13 +125,21 @@ TEST(IncidentSlopes, AreThoseOfEachPointAlone) {
                               lattice({}, 1e-3, {15, 9, 9})));
 }
 
-/// The error of the flow at many points. The reference has too few at a time to be interpolated.
-double error_of_many(RadiationSolver solver, const std::vector<Scatterer>& droplets,
+/// The error of the flow at many points. The reference's tolerance leaves it hardly a shortcut.
+double error_of_many(const Fluid& medium, Sound sound, const std::vector<Scatterer>& droplets,
                      const std::vector<Vec3>& points) {
-  const std::size_t stride = points.size() / (BoxInterpolant::kNodes - 1) + 1;
+  const std::size_t stride = points.size() / 300 + 1;
+  RadiationSolver solver(medium, sound);
   solver.solve(droplets);
   const std::vector<Vec3> many = solver.lagrangian_excess(points);
-  const std::vector<Vec3> direct = solver.lagrangian_excess(every(stride, points));
+  EXPECT_LT(relative_error(solver.lagrangian_excess(every(stride, points)), every(stride, many)),
+            1e-11)
+      << "a point's value depends on the others";
+
+  sound.tolerance = 1e-7;
+  RadiationSolver exact(medium, sound);
+  exact.solve(droplets);
+  const std::vector<Vec3> direct = exact.lagrangian_excess(every(stride, points));
   double error = 0;
   double scale = 0;
   for (std::size_t n = 0; n < direct.size(); ++n) {
@@ -156,7 +166,7 @@ std::vector<Scatterer> raft(int side, const Scatterer& droplet, double spacing) 
 TEST(TracerFlow, InARaftUnderThickLayersIsTheDirectSum) {
   const Scatterer droplet{{}, Shape::spheroid(kPaperRadius, 1.01), kViscousOil, 3.3e-3};
   WorstError("tracers_thick", 5e-4)
-      .check(error_of_many({kViscousWater, viscous(paper_sound())}, raft(3, droplet, 7e-6),
+      .check(error_of_many(kViscousWater, viscous(paper_sound()), raft(3, droplet, 7e-6),
                            lattice({}, 0.5e-6, {78, 78, 32})));
 }
 
@@ -165,16 +175,16 @@ TEST(TracerFlow, KeepsItsDigitsWhereTheDriftAndTheLayersCancel) {
   constexpr double kRadius = 0.13e-6;
   const Scatterer speck{{0, 0, -7e-5}, Shape::sphere(kRadius), kViscousOil, 3.3e-3};
   WorstError("tracers_cancelling", 5e-4)
-      .check(error_of_many({kViscousWater, viscous(paper_sound())}, {speck},
+      .check(error_of_many(kViscousWater, viscous(paper_sound()), {speck},
                            lattice(speck.centre, kRadius / 4, {48, 48, 48})));
 }
 
 TEST(TracerFlow, OfDropsInAirIsTheDirectSum) {
   const Scatterer drop{{}, Shape::spheroid(0.7e-3, 1.1), {998, 1482, 1e-3}, 0.072};
   WorstError error("tracers_thin", 1e-4);
-  error.check(error_of_many({kViscousAir, bowls()}, raft(2, drop, 3e-3),
+  error.check(error_of_many(kViscousAir, bowls(), raft(2, drop, 3e-3),
                             lattice({}, 0.175e-3, {50, 50, 32})));
-  error.check(error_of_many({kViscousAir, horn()}, {drop}, lattice({}, 0.25e-3, {14, 14, 20})));
+  error.check(error_of_many(kViscousAir, horn(), {drop}, lattice({}, 0.25e-3, {14, 14, 20})));
 }
 
 // Beyond its layers, a droplet leaves only the drift, and a source for the power that it absorbs.

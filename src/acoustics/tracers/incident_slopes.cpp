@@ -16,8 +16,9 @@ constexpr double kWidestForPlaneWaves = 2;
 /// A baffle must be this many radii from a ball's centre, which keeps the degree under about 30.
 constexpr double kLeastClearance = 3;
 
-/// An expansion for a ball costs about as much as this many for a point.
-constexpr std::size_t kLeastSharers = 16;
+/// Boxes are tried down to this share of the side of one that has no series. A smaller one would
+/// hold too few of a grid's cells to repay its expansion.
+constexpr double kLeastSide = 0.25;
 
 /// k times the radius of a ball that stands for a point.
 constexpr double kPointSize = 1e-6;
@@ -43,60 +44,61 @@ double IncidentSlopes::clearance(const Bounds& bounds) const {
   if (!has_pistons_) return kInfinity;
   constexpr double kFarthest = 32;  // in radii; beyond it, the distance hardly matters
   constexpr double kStep = 1.5;
-  const double radius = std::max(norm(bounds.half), kPointSize / field_->wavenumber());
+  const double radius = norm(bounds.half);
   for (double radii = kFarthest; radii > 1; radii /= kStep) {
     if (!field_->baffle_reached(bounds.centre, radii * radius)) return (radii - 1) * radius;
   }
   return 0;
 }
 
-bool IncidentSlopes::covers(const Bounds& bounds) const {
-  constexpr double kRounding = 1 + 1e-9;
-  Vec3 corner = bounds.half;
-  for (int axis = 0; axis < 3; ++axis)
-    corner[axis] += std::abs(bounds.centre[axis] - centre_[axis]);
-  return series_ && norm(corner) <= kRounding * radius_;
+WaveSeries IncidentSlopes::series_about(const Vec3& centre, double radius, int degree) const {
+  return {WaveSeries::Kind::regular,
+          field_->expand(centre, radius, degree),
+          centre,
+          radius,
+          field_->wavenumber(),
+          precision_};
 }
 
-bool IncidentSlopes::cover(const Bounds& bounds) {
-  if (covers(bounds)) return true;
+std::optional<WaveSeries> IncidentSlopes::expand(const Bounds& bounds) const {
   const double k = field_->wavenumber();
-  const double radius = std::max(norm(bounds.half), kPointSize / k);
-  if (k * radius > (has_pistons_ ? kWidestForPistons : kWidestForPlaneWaves)) return false;
+  const double radius = norm(bounds.half);
+  if (k * radius > (has_pistons_ ? kWidestForPistons : kWidestForPlaneWaves)) return std::nullopt;
   const double distance = radius + clearance(bounds);
-  const bool is_point = norm(bounds.half) < radius;
-  if (!is_point && distance < kLeastClearance * radius) return false;
-  centre_ = bounds.centre;
-  radius_ = radius;
-  const int degree = is_point ? 3 : degree_for(radius, k, distance, precision_);
-  series_.emplace(WaveSeries::Kind::regular, field_->expand(centre_, radius, degree), centre_,
-                  radius, k, precision_);
-  return true;
+  if (distance < kLeastClearance * radius) return std::nullopt;
+  return series_about(bounds.centre, radius, degree_for(radius, k, distance, precision_));
 }
 
-void IncidentSlopes::expect(const Bounds& bounds) { cover(bounds); }
-
-Matrix IncidentSlopes::in_ball(std::span<const Vec3> points) {
-  Matrix slopes = Matrix::Zero(kSlopeRows, std::ssize(points));
-  series_.value().add_slopes(points, 0, harmonics_, slopes);
-  return slopes;
-}
-
-void IncidentSlopes::fill(const PointTree& tree, const PointTree::Cell& cell, Matrix& slopes) {
-  const bool may_expand = tree.children(cell).empty() || tree.points(cell).size() >= kLeastSharers;
-  if (may_expand ? !cover(cell.bounds) : !covers(cell.bounds)) {
-    for (const PointTree::Cell& child : tree.children(cell)) fill(tree, child, slopes);
-    return;
+void IncidentSlopes::fill(const PointTree& tree, std::span<const PointTree::Cell> cells,
+                          Matrix& slopes) {
+  for (const PointTree::Cell& cell : cells) {
+    const std::optional<WaveSeries> series = expand(cell.bounds);
+    if (!series && cell.children > 0) {
+      fill(tree, tree.children(cell), slopes);
+      continue;
+    }
+    const std::span<const Vec3> points = tree.points(cell);
+    Matrix own = Matrix::Zero(kSlopeRows, std::ssize(points));
+    if (series) series->add_slopes(points, 0, harmonics_, own);
+    for (Eigen::Index n = 0; n < own.cols(); ++n) {
+      if (!series) {
+        series_about(points[n], kPointSize / field_->wavenumber(), 2)
+            .add_slopes(points.subspan(n, 1), 0, harmonics_, own.middleCols(n, 1));
+      }
+      slopes.col(tree.indices(cell)[n]) = own.col(n);
+    }
   }
-  const Matrix own = in_ball(tree.points(cell));
-  for (Eigen::Index n = 0; n < own.cols(); ++n) slopes.col(tree.indices(cell)[n]) = own.col(n);
 }
 
-Matrix IncidentSlopes::at(std::span<const Vec3> points) {
-  if (cover(Bounds::of(points))) return in_ball(points);
-  const PointTree tree(points, 1);
+Matrix IncidentSlopes::at(std::span<const Vec3> points, const Bounds& bounds,
+                          const WaveSeries* series) {
   Matrix slopes = Matrix::Zero(kSlopeRows, std::ssize(points));
-  fill(tree, tree.root(), slopes);
+  if (series != nullptr) {
+    series->add_slopes(points, 0, harmonics_, slopes);
+  } else {
+    const PointTree tree(points, {bounds, kLeastSide * bounds.half[bounds.longest_axis()]});
+    fill(tree, tree.tiles(), slopes);
+  }
   return slopes;
 }
 

@@ -18,25 +18,21 @@ class IncidentSlopes {
   /// The distance from a box to the nearest piston's baffle, or less. It is infinite without one.
   [[nodiscard]] double clearance(const Bounds& bounds) const;
 
-  /// Says that the next points will be in this box, so that they may share an expansion.
-  void expect(const Bounds& bounds);
+  /// The series that holds throughout a box, unless that is too wide or too near a baffle.
+  [[nodiscard]] std::optional<WaveSeries> expand(const Bounds& bounds) const;
 
-  /// A column for each point; see wave_series.hpp.
-  [[nodiscard]] Matrix at(std::span<const Vec3> points);
+  /// A column for each point of a box; see wave_series.hpp. `series` is one that holds there, or
+  /// null, and then smaller boxes are tried.
+  [[nodiscard]] Matrix at(std::span<const Vec3> points, const Bounds& bounds,
+                          const WaveSeries* series);
 
  private:
-  [[nodiscard]] bool covers(const Bounds& bounds) const;
-  /// Says whether the box is now covered.
-  bool cover(const Bounds& bounds);
-  void fill(const PointTree& tree, const PointTree::Cell& cell, Matrix& slopes);
-  [[nodiscard]] Matrix in_ball(std::span<const Vec3> points);
+  [[nodiscard]] WaveSeries series_about(const Vec3& centre, double radius, int degree) const;
+  void fill(const PointTree& tree, std::span<const PointTree::Cell> cells, Matrix& slopes);
 
   const IncidentField* field_;
   double precision_;
   bool has_pistons_;
-  Vec3 centre_;
-  double radius_ = 0;
-  std::optional<WaveSeries> series_;
   HarmonicLanes harmonics_;
 };
 

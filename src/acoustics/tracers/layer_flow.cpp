@@ -76,11 +76,13 @@ std::vector<Vec3> LayerFlow::at(std::span<const Vec3> points, Side side,
 
   std::vector<std::pair<std::size_t, double>> weights;  // of the joining term, by point
   std::vector<Vec3> joined;
+  const double joined_within = joined_reach(*body_, layers_[kOutside]);
   for (std::size_t n = 0; n < points.size(); ++n) {
     const double edge = dot(normals[n], directions[n]);
+    const bool is_joined = !steps_[side].empty() && radii[n] <= joined_within;
     const double depth = std::abs(radii[n] - edge) * edge / norm(normals[n]);
     radii[n] = side == kInside ? std::min(radii[n] / edge, 1.0) : 1 + depth / body_->volume_radius;
-    if (steps_[side].empty() || depth > kJoinedDepth * layers_[side]) continue;
+    if (!is_joined || depth > kJoinedDepth * layers_[side]) continue;
     weights.emplace_back(n, std::exp(-depth / layers_[side]) * square(std::min(radii[n], 1.0)));
     joined.push_back(directions[n]);
   }

@@ -11,6 +11,8 @@ constexpr double kSeriesShare = 0.1;
 constexpr double kInterpolationShare = 0.5;
 constexpr double kIncidentShare = 1e-2;
 
+constexpr std::size_t kMostAtOnce = 2000;  // points, so that their sums stay in cache
+
 constexpr int kRows = kSlopeRows + 3;
 
 void add_flow(const Vec3& flow, Matrix& sums, Eigen::Index column) {
@@ -82,15 +84,16 @@ MediumDrift::Remainder MediumDrift::take_smooth(const Bounds& bounds, Remainder&
   if (remainder.has_incident && allowed > 0 &&
       BoxInterpolant::error_of_source(bounds, incident_.clearance(bounds)) < allowed) {
     std::swap(smooth.has_incident, remainder.has_incident);
+    smooth.incident = remainder.incident;
   }
   return smooth;
 }
 
-Matrix MediumDrift::sum(const BoxInterpolant* smooth, const Remainder& rest,
+Matrix MediumDrift::sum(const BoxInterpolant* smooth, const Remainder& rest, const Bounds& bounds,
                         std::span<const Vec3> points) {
   Matrix sums = smooth != nullptr ? smooth->at(points) : Matrix::Zero(kRows, std::ssize(points));
   if (rest.has_incident) {
-    const Matrix slopes = incident_.at(points);
+    const Matrix slopes = incident_.at(points, bounds, rest.incident);
     sums.topRows<kSlopeRows>() += slopes;
     for (Eigen::Index n = 0; n < sums.cols(); ++n) {
       add_flow(-stokes_drift(slopes.col(n), field_->medium().density, field_->angular_frequency()),
@@ -113,21 +116,24 @@ void MediumDrift::descend(const PointTree& tree, const PointTree::Cell& cell,
                           const BoxInterpolant* smooth, Remainder remainder,
                           std::span<Vec3> drift) {
   const std::span<const Vec3> points = tree.points(cell);
-  if (remainder.has_incident) incident_.expect(cell.bounds);
+  std::optional<WaveSeries> incident;
+  if (remainder.has_incident && remainder.incident == nullptr) {
+    incident = incident_.expand(cell.bounds);
+    if (incident) remainder.incident = &*incident;
+  }
   BoxInterpolant own{cell.bounds, {}};
-  if (points.size() > BoxInterpolant::kNodes) {
-    const Remainder joining = take_smooth(cell.bounds, remainder);
-    if (joining.has_incident || !joining.sources.empty()) {
-      own.values = sum(smooth, joining, own.nodes());
-      smooth = &own;
+  if (const Remainder joining = take_smooth(cell.bounds, remainder); !joining.is_empty()) {
+    own.values = sum(smooth, joining, cell.bounds, own.nodes());
+    smooth = &own;
+  }
+  if (cell.children > 0 && (!remainder.is_empty() || points.size() > kMostAtOnce)) {
+    for (const PointTree::Cell& child : tree.children(cell)) {
+      descend(tree, child, smooth, remainder, drift);
     }
+    return;
   }
-  for (const PointTree::Cell& child : tree.children(cell)) {
-    descend(tree, child, smooth, remainder, drift);
-  }
-  if (!tree.children(cell).empty()) return;
 
-  const Matrix sums = sum(smooth, remainder, points);
+  const Matrix sums = sum(smooth, remainder, cell.bounds, points);
   for (Eigen::Index n = 0; n < sums.cols(); ++n) {
     const auto rest = sums.col(n).tail<3>();
     drift[tree.indices(cell)[n]] =
@@ -140,7 +146,7 @@ std::vector<Vec3> MediumDrift::at(const PointTree& tree) {
   Remainder all{{}, true};
   for (const Source& source : sources_) all.sources.push_back(&source);
   std::vector<Vec3> drift(tree.size());
-  descend(tree, tree.root(), nullptr, std::move(all), drift);
+  for (const PointTree::Cell& tile : tree.tiles()) descend(tree, tile, nullptr, all, drift);
   return drift;
 }
 

@@ -13,9 +13,6 @@ namespace sonodrop {
 /// cell. So a point sums only its nearest bodies itself, and no body is left out.
 class MediumDrift {
  public:
-  /// A leaf of this size has a few times as many points as its interpolant has nodes.
-  static constexpr std::size_t kLeafSize = 1000;
-
   /// The field must outlive this. Errors are about each body's tolerance of the drift beside it.
   MediumDrift(std::span<const Body> bodies, const IncidentField& field, Mirror& mirror,
               std::span<const double> tolerances);
@@ -41,12 +38,16 @@ class MediumDrift {
   struct Remainder {
     std::vector<const Source*> sources;
     bool has_incident = false;
+    const WaveSeries* incident = nullptr;  ///< its series, once a cell has had one
+
+    [[nodiscard]] bool is_empty() const { return sources.empty() && !has_incident; }
   };
 
   /// Takes out of `remainder` what a cell's interpolant can hold.
   Remainder take_smooth(const Bounds& bounds, Remainder& remainder) const;
   /// A column for each point: the slopes, and then the flow that is no drift of the whole sound.
-  Matrix sum(const BoxInterpolant* smooth, const Remainder& rest, std::span<const Vec3> points);
+  Matrix sum(const BoxInterpolant* smooth, const Remainder& rest, const Bounds& bounds,
+             std::span<const Vec3> points);
   void descend(const PointTree& tree, const PointTree::Cell& cell, const BoxInterpolant* smooth,
                Remainder remainder, std::span<Vec3> drift);
 

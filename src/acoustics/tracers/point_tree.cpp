@@ -1,19 +1,10 @@
 #include "acoustics/tracers/point_tree.hpp"
 
 #include <algorithm>
-#include <numeric>
+#include <array>
+#include <map>
 
 namespace sonodrop {
-
-Bounds Bounds::of(std::span<const Vec3> points) {
-  Vec3 low = points.front();
-  Vec3 high = low;
-  for (const auto& [x, y, z] : points) {
-    low = {std::min(low.x, x), std::min(low.y, y), std::min(low.z, z)};
-    high = {std::max(high.x, x), std::max(high.y, y), std::max(high.z, z)};
-  }
-  return {low / 2 + high / 2, high / 2 - low / 2};
-}
 
 double Bounds::distance_to(const Vec3& point) const {
   Vec3 gap;
@@ -28,19 +19,37 @@ int Bounds::longest_axis() const {
   return half.z > half[level] ? 2 : level;
 }
 
-PointTree::PointTree(std::span<const Vec3> points, std::size_t leaf_size)
-    : points_(points.begin(), points.end()),
-      indices_(points.size()),
-      cells_{{Bounds::of(points), 0, points.size()}} {
-  std::iota(indices_.begin(), indices_.end(), 0);
+PointTree::PointTree(std::span<const Vec3> points, const Tiling& tiling) {
+  const auto& [centre, half] = tiling.tile;
+  std::map<std::array<double, 3>, std::vector<std::size_t>> members;  // by the tile's place
+  auto tile = members.end();
+  for (std::size_t n = 0; n < points.size(); ++n) {
+    std::array<double, 3> place{};
+    for (int axis = 0; axis < 3; ++axis) {
+      const double offset = points[n][axis] - centre[axis];
+      if (std::abs(offset) > half[axis]) place[axis] = std::round(offset / (2 * half[axis]));
+    }
+    if (n == 0 || tile->first != place) tile = members.try_emplace(place).first;
+    tile->second.push_back(n);
+  }
+  points_.reserve(points.size());
+  for (const auto& [place, own] : members) {
+    const Vec3 shift = 2 * Vec3{place[0] * half.x, place[1] * half.y, place[2] * half.z};
+    cells_.push_back({{centre + shift, half}, size(), size() + own.size()});
+    indices_.insert(indices_.end(), own.begin(), own.end());
+    for (const std::size_t n : own) points_.push_back(points[n]);
+  }
+  tiles_ = cells_.size();
   PointTree spare;
-  split(0, leaf_size, spare);
+  for (std::size_t index = 0; index < tiles_; ++index) split(index, tiling.leaf_half, spare);
 }
 
-void PointTree::split(std::size_t index, std::size_t leaf_size, PointTree& spare) {
-  const auto [bounds, begin, end, no_child] = cells_[index];
-  if (end - begin <= leaf_size) return;
+void PointTree::split(std::size_t index, double leaf_half, PointTree& spare) {
+  const Bounds bounds = cells_[index].bounds;
+  const std::size_t begin = cells_[index].begin;
+  const std::size_t end = cells_[index].end;
   const int axis = bounds.longest_axis();
+  if (bounds.half[axis] <= leaf_half) return;
   spare.points_.clear();
   spare.indices_.clear();
   std::size_t middle = begin;
@@ -55,25 +64,16 @@ void PointTree::split(std::size_t index, std::size_t leaf_size, PointTree& spare
   }
   std::ranges::copy(spare.points_, points_.data() + middle);
   std::ranges::copy(spare.indices_, indices_.data() + middle);
-  if (middle == begin || middle == end) return;
 
   const std::size_t first = cells_[index].first_child = cells_.size();
-  for (Cell child : {Cell{{}, begin, middle}, Cell{{}, middle, end}}) {
-    child.bounds = Bounds::of(points(child));
-    cells_.push_back(child);
+  for (const double side : {-1, 1}) {
+    Cell child = side < 0 ? Cell{bounds, begin, middle} : Cell{bounds, middle, end};
+    child.bounds.half[axis] /= 2;
+    child.bounds.centre[axis] += side * child.bounds.half[axis];
+    if (child.begin < child.end) cells_.push_back(child);
   }
-  split(first, leaf_size, spare);
-  split(first + 1, leaf_size, spare);
-}
-
-bool PointTree::has_point_in(const Cell& cell, const Vec3& centre, double radius) const {
-  if (cell.bounds.distance_to(centre) > radius) return false;
-  if (cell.first_child == 0) {
-    return std::ranges::any_of(points(cell),
-                               [&](const Vec3& point) { return norm(point - centre) <= radius; });
-  }
-  return std::ranges::any_of(
-      children(cell), [&](const Cell& child) { return has_point_in(child, centre, radius); });
+  const std::size_t count = cells_[index].children = cells_.size() - first;
+  for (std::size_t child = 0; child < count; ++child) split(first + child, leaf_half, spare);
 }
 
 }  // namespace sonodrop

@@ -34,6 +34,34 @@ std::vector<double> tolerances_of(std::span<const Body> bodies, const IncidentFi
   return tolerances;
 }
 
+/// One tile holds the bodies, and the margin that a grid usually gives them.
+Tiling tiling_for(std::span<const Body> bodies, double wavenumber) {
+  // In radii. A leaf then has a few times as many of a grid's cells as its interpolant has nodes.
+  constexpr double kLeafHalf = 1.25;
+  constexpr double kMargin = 4.5;
+  // A short wave calls for smaller leaves, as far as they still hold some cells.
+  constexpr double kLeafPhase = 1.1;
+  constexpr double kLeastLeafHalf = 0.5;
+  // Off every plane of symmetry, where rounding would choose a point's cell.
+  constexpr Vec3 kShift{0.1123, 0.0871, 0.0613};
+
+  const double radius = std::ranges::min(bodies, {}, &Body::volume_radius).volume_radius;
+  Tiling tiling{{},
+                std::clamp(kLeafPhase / wavenumber, kLeastLeafHalf * radius, kLeafHalf * radius)};
+  for (int axis = 0; axis < 3; ++axis) {
+    double low = bodies.front().centre[axis];
+    double high = low;
+    for (const Body& body : bodies) {
+      low = std::min(low, body.centre[axis] - kMargin * body.volume_radius);
+      high = std::max(high, body.centre[axis] + kMargin * body.volume_radius);
+    }
+    tiling.tile.centre[axis] = (low + high) / 2 + kShift[axis] * radius;
+    double& half = tiling.tile.half[axis] = tiling.leaf_half;
+    while (2 * half < high - low) half *= 2;
+  }
+  return tiling;
+}
+
 /// Some of a call's points.
 struct Selection {
   std::vector<std::size_t> indices;
@@ -49,7 +77,8 @@ class Tracers {
         field_(field),
         model_(model),
         tolerances_(tolerances_of(bodies, field, model, tolerance)),
-        tree_(points, MediumDrift::kLeafSize),
+        tiling_(tiling_for(bodies, field.wavenumber())),
+        tree_(points, tiling_),
         hosts_(points.size(), kNoHost),
         drift_(bodies, field, mirror, tolerances_) {}
 
@@ -68,9 +97,15 @@ class Tracers {
                            field_.angular_frequency());
   }
 
+  [[nodiscard]] double joined_reach(const Body& body) const {
+    return LayerFlow::joined_reach(body, layer(body, kOutside));
+  }
+
   [[nodiscard]] bool is_joined(const Body& body) const {
-    const double reach = LayerFlow::joined_reach(body, layer(body, kOutside));
-    return reach > 0 && tree_.has_point_in(body.centre, reach);
+    bool has_point = false;
+    const double reach = joined_reach(body);
+    if (reach > 0) tree_.for_points_in(body.centre, reach, [&](auto&&...) { has_point = true; });
+    return has_point;
   }
 
   /// A boundary counts as outside. The medium's drift stops there.
@@ -111,7 +146,7 @@ class Tracers {
     }
     std::vector<CartesianSeries> series(bodies_.size());
     if (joined.empty()) return series;
-    const std::vector<Vec3> drift = drift_.at(PointTree(nodes, MediumDrift::kLeafSize));
+    const std::vector<Vec3> drift = drift_.at(PointTree(nodes, tiling_));
     std::size_t first = 0;
     for (const std::size_t i : joined) {
       const AngularGrid& grid = surface_grid(bodies_[i]);
@@ -130,12 +165,7 @@ class Tracers {
 
   /// Says whether a body's flow is smooth enough across a cell to be interpolated, and then keeps
   /// it. A thick layer leaves a weak flow out to a dozen radii, where most of the points are.
-  bool keep_if_smooth(const Body& body, const LayerFlow& flow, const PointTree::Cell& cell) {
-    // A trial costs its nodes, and is not worth making where it would fail or save little.
-    if (tree_.points(cell).size() < 2 * BoxInterpolant::kNodes ||
-        cell.bounds.distance_to(body.centre) < body.enclosing_radius + norm(cell.bounds.half) / 2) {
-      return false;
-    }
+  bool keep_if_smooth(const LayerFlow& flow, const PointTree::Cell& cell) {
     BoxInterpolant trial{cell.bounds, Matrix(3, BoxInterpolant::kNodes)};
     const std::vector<Vec3> values = flow.at(trial.nodes(), kOutside, harmonics_);
     for (int n = 0; n < BoxInterpolant::kNodes; ++n) {
@@ -147,14 +177,34 @@ class Tracers {
     return true;
   }
 
+  /// Lists the largest cells in a body's reach that are leaves, or are far enough to be smooth.
+  void find_cells(const Body& body, double reach, std::span<const PointTree::Cell> cells,
+                  std::vector<const PointTree::Cell*>& found) const {
+    for (const PointTree::Cell& cell : cells) {
+      if (cell.bounds.distance_to(body.centre) > reach) continue;
+      if (cell.children == 0 || may_be_smooth(body, cell.bounds)) {
+        found.push_back(&cell);
+      } else {
+        find_cells(body, reach, tree_.children(cell), found);
+      }
+    }
+  }
+
+  /// A trial costs its nodes, and is not worth making where it would fail.
+  [[nodiscard]] bool may_be_smooth(const Body& body, const Bounds& bounds) const {
+    return bounds.distance_to(body.centre) >
+           std::max(body.enclosing_radius + norm(bounds.half) / 2, joined_reach(body));
+  }
+
   /// Lists, by side, the points at which a body's flow must be found one by one.
   void sort_out(int index, const LayerFlow& flow, const PointTree::Cell& cell,
                 std::array<Selection, 2>& direct) {
     const Body& body = bodies_[index];
     const double reach = flow.reach();
-    if (cell.bounds.distance_to(body.centre) > reach || keep_if_smooth(body, flow, cell)) return;
+    if (cell.bounds.distance_to(body.centre) > reach) return;
+    if (may_be_smooth(body, cell.bounds) && keep_if_smooth(flow, cell)) return;
     for (const PointTree::Cell& child : tree_.children(cell)) sort_out(index, flow, child, direct);
-    if (!tree_.children(cell).empty()) return;
+    if (cell.children > 0) return;
     const std::span<const Vec3> points = tree_.points(cell);
     for (std::size_t n = 0; n < points.size(); ++n) {
       const std::size_t point = tree_.indices(cell)[n];
@@ -169,12 +219,15 @@ class Tracers {
 
   void add_layers(int index, const CartesianSeries& surface_drift) {
     const Body& body = bodies_[index];
-    const double farthest = model_.spheres().reach(body) * body.enclosing_radius;
-    if (!tree_.has_point_in(body.centre, farthest)) return;
+    const double farthest =
+        std::max(model_.spheres().reach(body) * body.enclosing_radius, joined_reach(body));
+    std::vector<const PointTree::Cell*> cells;
+    find_cells(body, farthest, tree_.tiles(), cells);
+    if (cells.empty()) return;
     const LayerFlow flow(body, model_, {layer(body, kOutside), layer(body, kInside)}, surface_drift,
                          tolerances_[index]);
     std::array<Selection, 2> direct;
-    sort_out(index, flow, tree_.root(), direct);
+    for (const PointTree::Cell* cell : cells) sort_out(index, flow, *cell, direct);
     for (const Side side : kSides) {
       const std::vector<Vec3> values = flow.at(direct[side].points, side, harmonics_);
       for (std::size_t n = 0; n < values.size(); ++n) excess_[direct[side].indices[n]] += values[n];
@@ -195,6 +248,7 @@ class Tracers {
   const IncidentField& field_;
   ViscousLoad& model_;
   std::vector<double> tolerances_;  // by body
+  Tiling tiling_;
   PointTree tree_;
   std::vector<int> hosts_;  // by point, the body that it is in
   MediumDrift drift_;

@@ -7,8 +7,8 @@
 namespace sonodrop {
 
 /// At points in the laboratory, the Lagrangian mean less the equivalent flow: the layers' own flow
-/// and the Stokes drift. It does not communicate. A point's value depends on the other points only
-/// within `tolerance` of the flow beside a body.
+/// and the Stokes drift. It does not communicate. A point's value does not depend on the other
+/// points. Its error is about `tolerance` of the excess beside a body.
 std::vector<Vec3> tracer_excess(std::span<const Body> bodies, const IncidentField& field,
                                 Mirror& mirror, ViscousLoad& model, double tolerance,
                                 std::span<const Vec3> points);

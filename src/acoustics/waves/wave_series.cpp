@@ -224,13 +224,17 @@ void WaveSeries::add_slopes(std::span<const Vec3> points, double least_distance,
       directions[lane] = distance > 0 ? offset * (1 / distance) : Vec3{0, 0, 1};
       ratios[lane] = std::max(distance, least_distance) / radius_;
     }
-    const auto [least, most] = std::ranges::minmax(ratios);
-    const int degree = significant_degree(kind_ == Kind::regular ? most : least);
+    ByLane<int> degrees{};
+    for (int lane = 0; lane < kLanes; ++lane) degrees[lane] = significant_degree(ratios[lane]);
+    const int degree = std::ranges::max(degrees);
     harmonics.evaluate(directions, degree);
     if (kind_ == Kind::regular) {
       set_regular(size_, ratios, degree, regular, radial);
     } else {
       set_outgoing(size_, ratios, degree, radial);
+    }
+    for (int lane = 0; lane < kLanes; ++lane) {  // no point gains terms from its neighbours
+      for (int n = 2 * degrees[lane] + 2; n < 2 * degree + 2; ++n) radial[n][lane] = 0;
     }
     add_waves(terms_.data(), harmonics.values(), radial, degree, count,
               sums.col(static_cast<Eigen::Index>(first)).data(), sums.outerStride());
