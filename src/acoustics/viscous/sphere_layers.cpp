@@ -31,6 +31,14 @@ double continuation_reach(const Triad& triad, Side side) {
   return side == kInside ? kDeepest : kInfinity;
 }
 
+/// Outside, the compressional waves add only the little that damping changes in their drift. The
+/// incoming series diverges beyond the nearest neighbour, so in that its high degrees are kept from
+/// growing with r. They stay exact on the surface.
+double damping_weight(const Triad& triad, double r) {
+  constexpr int kLastGrowing = 3;  // a small droplet feels no more of the incident sound
+  return std::pow(r, std::min(kLastGrowing - triad.first, 0));
+}
+
 RadialMesh mesh_for(const ScaledFluid& fluid, Side side) {
   // A panel holds at most half a wave, and a few e-folds of the layer or of a high power of r.
   const double half_wave = 3 / std::sqrt(std::abs(fluid.wavenumber_squared()));
@@ -230,13 +238,19 @@ std::vector<VectorFactor> SphereLayers::excess(const Triad& triad, Side side, Sa
     flow[i] = StokesModes(triad.product, fluid.viscosity, r).velocity(at_nodes[i]);
     const std::size_t at = i * kStride + kGapOrder;
     if (at >= first.size()) continue;
-    flow[i] += drift_of(both, first[at].whole(), second[at].whole(), r);
-    if (side == kInside) continue;
-    const MediumWaves& a = medium_waves(triad.first, samples)[i];
-    const MediumWaves& b = medium_waves(triad.second, samples)[i];
-    flow[i] -= drift_of(both, a.incoming, b.incoming, r) +
-               drift_of(both, a.undamped_whole, b.undamped_whole, r) -
-               drift_of(both, a.undamped_incoming, b.undamped_incoming, r);
+    flow[i] += drift_of(both, first[at].shear, second[at].whole(), r) +
+               drift_of(both, first[at].compressional, second[at].shear, r);
+    VectorFactor compressional =
+        drift_of(both, first[at].compressional, second[at].compressional, r);
+    if (side == kOutside) {
+      const MediumWaves& a = medium_waves(triad.first, samples)[i];
+      const MediumWaves& b = medium_waves(triad.second, samples)[i];
+      compressional -= drift_of(both, a.incoming, b.incoming, r) +
+                       drift_of(both, a.undamped_whole, b.undamped_whole, r) -
+                       drift_of(both, a.undamped_incoming, b.undamped_incoming, r);
+      compressional *= damping_weight(triad, r);
+    }
+    flow[i] += compressional;
   }
   return flow;
 }
