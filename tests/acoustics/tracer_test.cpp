@@ -162,7 +162,7 @@ std::vector<Scatterer> raft(int side, const Scatterer& droplet, double spacing) 
   return droplets;
 }
 
-// A thick layer's own profile has steps of 3e-4 where its sources are cut off.
+// The reference's high degrees would also show an incoming series that is summed where it diverges.
 TEST(TracerFlow, InARaftUnderThickLayersIsTheDirectSum) {
   const Scatterer droplet{{}, Shape::spheroid(kPaperRadius, 1.01), kViscousOil, 3.3e-3};
   WorstError("tracers_thick", 5e-4)

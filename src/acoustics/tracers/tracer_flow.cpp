@@ -12,7 +12,7 @@ namespace {
 constexpr int kNoHost = -1;
 
 /// An interpolant's last term over its error, at the nearest cells that are tried.
-constexpr double kTermsOverError = 4;
+constexpr double kTermsOverError = 2;
 
 /// The drift can be many times the excess, and the layer's own flow then cancels the rest. Under a
 /// thick layer the excess in turn cancels the equivalent flow, to about (R / 2 delta)^4 of it. Each
