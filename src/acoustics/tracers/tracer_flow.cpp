@@ -11,9 +11,6 @@ namespace {
 
 constexpr int kNoHost = -1;
 
-/// An interpolant's last term over its error, at the nearest cells that are tried.
-constexpr double kTermsOverError = 2;
-
 /// The drift can be many times the excess, and the layer's own flow then cancels the rest. Under a
 /// thick layer the excess in turn cancels the equivalent flow, to about (R / 2 delta)^4 of it. Each
 /// part is needed to that many more digits.
@@ -34,7 +31,7 @@ std::vector<double> tolerances_of(std::span<const Body> bodies, const IncidentFi
   return tolerances;
 }
 
-/// One tile holds the bodies, and the margin that a grid usually gives them.
+/// One tile holds the bodies and their images, with the margin that a grid usually gives them.
 Tiling tiling_for(std::span<const Body> bodies, double wavenumber) {
   // In radii. A leaf then has a few times as many of a grid's cells as its interpolant has nodes.
   constexpr double kLeafHalf = 1.25;
@@ -45,15 +42,15 @@ Tiling tiling_for(std::span<const Body> bodies, double wavenumber) {
   // Off every plane of symmetry, where rounding would choose a point's cell.
   constexpr Vec3 kShift{0.1123, 0.0871, 0.0613};
 
-  const double radius = std::ranges::min(bodies, {}, &Body::volume_radius).volume_radius;
+  const double radius = std::ranges::min(bodies, {}, &Body::radius).radius();
   Tiling tiling{{},
                 std::clamp(kLeafPhase / wavenumber, kLeastLeafHalf * radius, kLeafHalf * radius)};
   for (int axis = 0; axis < 3; ++axis) {
     double low = bodies.front().centre[axis];
     double high = low;
     for (const Body& body : bodies) {
-      low = std::min(low, body.centre[axis] - kMargin * body.volume_radius);
-      high = std::max(high, body.centre[axis] + kMargin * body.volume_radius);
+      low = std::min(low, body.centre[axis] - kMargin * body.radius());
+      high = std::max(high, body.centre[axis] + kMargin * body.radius());
     }
     tiling.tile.centre[axis] = (low + high) / 2 + kShift[axis] * radius;
     double& half = tiling.tile.half[axis] = tiling.leaf_half;
@@ -77,7 +74,7 @@ class Tracers {
         field_(field),
         model_(model),
         tolerances_(tolerances_of(bodies, field, model, tolerance)),
-        tiling_(tiling_for(bodies, field.wavenumber())),
+        tiling_(tiling_for(mirror.with_images(bodies), field.wavenumber())),
         tree_(points, tiling_),
         hosts_(points.size(), kNoHost),
         drift_(bodies, field, mirror, tolerances_) {}
@@ -171,7 +168,7 @@ class Tracers {
     for (int n = 0; n < BoxInterpolant::kNodes; ++n) {
       for (int axis = 0; axis < 3; ++axis) trial.values(axis, n) = values[n][axis];
     }
-    if (trial.last_term() > kTermsOverError * flow.negligible()) return false;
+    if (trial.last_term() > flow.negligible()) return false;
     const auto [entry, is_new] = smooth_.try_emplace(&cell, trial);
     if (!is_new) entry->second.values += trial.values;
     return true;
