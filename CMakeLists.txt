@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(sonodrop VERSION 0.1.0 LANGUAGES C CXX
+project(sonodrop VERSION 0.3.0 LANGUAGES C CXX
         DESCRIPTION "Droplets held in sound fields")
 
 # Within another project, the default is the acoustic library alone.
@@ -32,7 +32,8 @@ include(.cmake/Targets.cmake)
 set(SONODROP_ACOUSTIC_LAYERS core math surface acoustics)
 set(SONODROP_LAYERS ${SONODROP_ACOUSTIC_LAYERS})
 if(SONODROP_WITH_SIMULATION)
-  list(APPEND SONODROP_LAYERS flow coupling droplet contact case theory stepping output run sweep)
+  list(APPEND SONODROP_LAYERS flow coupling droplet contact case theory model stepping simulation
+       output run sweep)
 endif()
 foreach(layer ${SONODROP_LAYERS})
   add_subdirectory(src/${layer})

@@ -25,7 +25,8 @@ install(DIRECTORY ${PROJECT_BINARY_DIR}/include/sonodrop TYPE INCLUDE)
 
 configure_package_config_file(.cmake/sonodropConfig.cmake.in sonodropConfig.cmake
                               INSTALL_DESTINATION ${package_folder})
-write_basic_package_version_file(sonodropConfigVersion.cmake COMPATIBILITY SameMinorVersion)
+# Released headers keep their meaning, so a project that asks for an earlier 0.x gets this one.
+write_basic_package_version_file(sonodropConfigVersion.cmake COMPATIBILITY SameMajorVersion)
 install(FILES ${PROJECT_BINARY_DIR}/sonodropConfig.cmake
               ${PROJECT_BINARY_DIR}/sonodropConfigVersion.cmake DESTINATION ${package_folder})
 

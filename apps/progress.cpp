@@ -9,6 +9,7 @@
 #include <filesystem>
 #include <string_view>
 #include <system_error>
+#include <utility>
 
 #include "report.hpp"
 
@@ -61,6 +62,24 @@ void Progress::update(std::int64_t step, double time, double step_size) {
   if (const std::optional<double> left = pace_.seconds_until(end_time_); left && time < end_time_) {
     line += fmt::format("  about {} remaining", rough_duration(*left));
   }
+  say(is_terminal_ ? std::string(kEraseLine) + line : line + '\n');
+  is_line_drawn_ = is_terminal_;
+}
+
+// The first line comes at once, and then one whenever the last is stale.
+void Progress::update(const RestProgress& search) {
+  using namespace std::chrono_literals;
+  const Clock::time_point now = Clock::now();
+  if (std::exchange(is_searching_, true) && now - last_print_ < (is_terminal_ ? 100ms : 2000ms))
+    return;
+  last_print_ = now;
+  const std::string line =
+      fmt::format("Seeking the resting state to start from: step {}, {}", search.steps,
+                  search.advection > 0
+                      ? fmt::format("with {:.0f}% of the flow's inertia", 100 * search.advection)
+                  : search.change == 0
+                      ? "which tries the length of a step"
+                      : fmt::format("which moved {:.3g} times what rest allows", search.change));
   say(is_terminal_ ? std::string(kEraseLine) + line : line + '\n');
   is_line_drawn_ = is_terminal_;
 }

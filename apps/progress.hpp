@@ -5,6 +5,7 @@
 #include <string>
 
 #include "pace.hpp"
+#include "sonodrop/simulation/simulation.hpp"
 
 namespace sonodrop::app {
 
@@ -16,6 +17,7 @@ class Progress {
   Progress& operator=(const Progress&) = delete;
   ~Progress() { clear(); }
 
+  void update(const RestProgress& search);
   void update(std::int64_t step, double time, double step_size);
 
   /// Takes the line off the terminal, to make way for other text.
@@ -26,6 +28,7 @@ class Progress {
 
   double end_time_;
   bool is_terminal_;
+  bool is_searching_ = false;
   bool is_line_drawn_ = false;
   int tenths_logged_ = -1;
   Clock::time_point last_print_;

@@ -84,13 +84,14 @@ std::string droplet_lines(const RunSummary& summary) {
 }
 
 std::string closing(const RunSummary& summary) {
-  const std::string reached =
+  std::string reached =
       fmt::format("at t = {} after {} steps and {:.1f} s", friendly(summary.time, "s"),
                   summary.steps, summary.wall_seconds);
   if (summary.has_finished()) {
     return fmt::format("Finished {}, {}\n{}", reached,
                        summary.at_rest ? "at rest" : "and not at rest", droplet_lines(summary));
   }
+  if (summary.droplets.empty()) reached = "while seeking the resting state";
   if (summary.stop_reason == StopReason::max_steps) {
     return fmt::format("Interrupted by time.max_steps {}; raise it and go on with --restart\n",
                        reached);
@@ -112,6 +113,7 @@ RunEnd run(const Case& setup, const RunOptions& options, const Communicator& com
     if (comm.is_root()) print_warnings({&warning, 1});
   };
   driver.on_start = [&](const Simulation& simulation, const std::filesystem::path& checkpoint) {
+    progress.clear();
     if (comm.is_root()) say(opening(setup, options, simulation, checkpoint, comm.size()));
   };
   driver.on_step = [&](const Simulation& simulation) {
@@ -121,9 +123,10 @@ RunEnd run(const Case& setup, const RunOptions& options, const Communicator& com
     }
   };
 
-  if (setup.time.start == Start::rest && !options.restart && comm.is_root()) {
-    say("Seeking the resting state to start from\n");
-  }
+  driver.on_search = [&](const Simulation& simulation) {
+    if (comm.is_root()) progress.update(simulation.rest_progress().value());
+  };
+
   const RunSummary summary = run_case(setup, driver, comm);
   progress.clear();
   if (comm.is_root()) say(closing(summary));

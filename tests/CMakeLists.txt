@@ -43,6 +43,7 @@ function(sonodrop_test name)
   endif()
 endfunction()
 
-foreach(folder core math surface acoustics flow coupling case theory simulation run cli)
+foreach(folder core math surface acoustics flow coupling droplet case theory stepping simulation
+        run cli)
   add_subdirectory(${folder})
 endforeach()

@@ -21,6 +21,7 @@ sonodrop_layer(case
     drive.cpp
     drive_corners.cpp
     droplet_file.cpp
+    droplet_models.cpp
     java_beans.cpp
     materials.cpp
     placement.cpp
@@ -28,6 +29,7 @@ sonodrop_layer(case
     schedule_file.cpp
     table.cpp
     ultraino_file.cpp
+    streaming_scale.cpp
     validation.cpp
     validation_models.cpp
     validation_resources.cpp
@@ -36,6 +38,7 @@ sonodrop_layer(case
     sonodrop::contact
     sonodrop::droplet
   PRIVATE
+    Eigen3::Eigen
     tomlplusplus::tomlplusplus
     EXPAT::EXPAT
     UDUNITS::udunits2

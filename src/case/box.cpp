@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "case/streaming_scale.hpp"
 #include "case/validation_rules.hpp"
 #include "sonodrop/core/error.hpp"
 #include "sonodrop/simulation/validation.hpp"
@@ -12,13 +13,23 @@
 namespace sonodrop {
 namespace {
 
-constexpr double kUsualResolution = 4;  // cells per radius
+// In cells per radius. Beyond the finest, a lone droplet would take minutes.
+constexpr double kUsualResolution = 4;
+constexpr double kFinestResolution = 12;
 
-// An automatic margin is the largest of these three. The first two hold the flow near a droplet,
-// which is not linear. The last keeps the number of long waves small beside that of the cells.
-constexpr double kMarginRadii = 6;
-constexpr double kMarginCells = 16;
+// An automatic margin holds the flow near a droplet, which is not linear. It has the usual cells,
+// within these bounds in radii. The last share keeps the number of long waves small beside that of
+// the cells.
+constexpr double kUsualMarginCells = 24;
+constexpr double kFewestMarginCells = 16;
+constexpr double kLeastMarginRadii = 4;
+constexpr double kMostMarginRadii = 6;
 constexpr double kMarginOverCluster = 0.2;
+
+double automatic_resolution(const Case& setup) {
+  return std::clamp(std::ceil(streaming_reynolds_estimate(setup) / kReynoldsPerCell),
+                    kUsualResolution, kFinestResolution);
+}
 
 /// Multigrid halves it twice or more, and its transforms have only small factors.
 bool is_convenient(int cells) {
@@ -44,14 +55,17 @@ Cluster first_cluster(const Case& setup) {
   return cluster;
 }
 
-double open_margin(const Case& setup) {
+double open_margin(const Case& setup, bool is_format_2) {
   const Vec3 extent = first_cluster(setup).extent();
   if (!setup.domain.is_automatic()) {
     const Vec3 room = setup.domain.size() - extent;
     return std::min({room.x, room.y, room.z});
   }
   const double largest = std::ranges::max(setup.droplets, {}, &Droplet::radius).radius;
-  return std::max({kMarginRadii * largest, kMarginCells * setup.domain.spacing,
+  const double near = std::clamp(kUsualMarginCells * setup.domain.spacing,
+                                 (is_format_2 ? kMostMarginRadii : kLeastMarginRadii) * largest,
+                                 kMostMarginRadii * largest);
+  return std::max({near, kFewestMarginCells * setup.domain.spacing,
                    kMarginOverCluster * std::max({extent.x, extent.y, extent.z})});
 }
 
@@ -72,20 +86,19 @@ std::array<int, 3> cells_spanning(const Vec3& lengths, double spacing) {
   return cells;
 }
 
-double automatic_spacing(const Case& setup) {
-  const double resolution = setup.domain.resolution.value_or(kUsualResolution);
-  require_between("domain.resolution", resolution, 1.5, 1000, "cells per radius");
-  return std::ranges::min(setup.droplets, {}, &Droplet::radius).radius / resolution;
-}
-
 Case with_box(Case setup) {
   Domain& domain = setup.domain;
   if (!domain.is_automatic() || setup.droplets.empty()) return setup;
   for (std::size_t i = 0; i < setup.droplets.size(); ++i) {
     validate_geometry(fmt::format("droplet.{}", i), setup.droplets[i]);
   }
-  domain.spacing = automatic_spacing(setup);
-  domain.resolution = domain.resolution.value_or(kUsualResolution);
+  if (!domain.resolution) {
+    domain.resolution = automatic_resolution(setup);
+    domain.is_resolution_automatic = true;
+  }
+  require_between("domain.resolution", *domain.resolution, 1.5, 1000, "cells per radius");
+  domain.spacing =
+      std::ranges::min(setup.droplets, {}, &Droplet::radius).radius / *domain.resolution;
   domain.cells = cells_spanning(first_cluster(setup).extent() + open_margin(setup) * Vec3{1, 1, 1},
                                 domain.spacing);
   return setup;

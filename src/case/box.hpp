@@ -26,14 +26,15 @@ Cluster first_cluster(const Case& setup);
 inline constexpr double kLeastMarginCells = 12;
 
 /// The distance, in m, from the droplets to their images on the grid. Waves that are longer than
-/// about this come from unbounded space instead. It stays the same throughout a run.
-double open_margin(const Case& setup);
+/// about this come from unbounded space instead. It stays the same throughout a run, so one
+/// that began in the checkpoint format 2 keeps that release's wider margin on a fine grid.
+double open_margin(const Case& setup, bool is_format_2 = false);
+
+/// The streaming's Reynolds number for each cell in a radius, at which its error is about 2%.
+inline constexpr double kReynoldsPerCell = 7.5;
 
 /// The fewest cells that span these lengths and that both solvers handle well.
 std::array<int, 3> cells_spanning(const Vec3& lengths, double spacing);
-
-/// The cell of an automatic box, in m.
-double automatic_spacing(const Case& setup);
 
 /// The case with the first cells and spacing of its automatic box, if it has one.
 Case with_box(Case setup);

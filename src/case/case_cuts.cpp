@@ -5,6 +5,7 @@
 #include "case/box.hpp"
 #include "flow/balance.hpp"
 #include "flow/layout.hpp"
+#include "sonodrop/flow/grid.hpp"
 #include "sonodrop/flow/planning.hpp"
 
 namespace sonodrop {
@@ -41,18 +42,15 @@ std::optional<Partition::Cuts> cuts_for(const Case& setup, const Index3& cells, 
 double flow_bytes_for(const Case& setup, int ranks) {
   const Domain& domain = setup.domain;
   const std::optional<Partition::Cuts> cuts = cuts_for(setup, domain.cells, ranks);
-  const double past = keeps_past(setup, ranks) ? 3.0 * IndexBox{{}, domain.cells}.count() : 0;
-  return sizeof(double) * past +
+  // Beside a Flow's three velocities, a run has one more of the past, two for the iteration of
+  // advection, and in an open box the sum of the short waves and the long.
+  const int velocities = 1 + (setup.flow.model == FlowModel::stokes ? 0 : 2) +
+                         (domain.boundary == Boundary::open ? 1 : 0);
+  double ghosted = 1;
+  for (const int cells : domain.cells) ghosted *= cells + (cells > 1 ? 2 * Grid::kGhostWidth : 0);
+  return sizeof(double) * velocities * domain.dimension * ghosted +
          (cuts ? flow_bytes(setup.flow.solver, *cuts, domain.dimension)
                : flow_bytes(setup.flow.solver, domain.cells, domain.dimension, ranks));
-}
-
-bool keeps_past(const Case& setup, int ranks) {
-  const Domain& domain = setup.domain;
-  return setup.droplets.size() > 1 && setup.coupling() == Coupling::sharp &&
-         setup.flow.model != FlowModel::stokes && domain.boundary != Boundary::open &&
-         resolve_solver(setup.flow.solver, domain.cells, domain.dimension, ranks) ==
-             SolverKind::fft;
 }
 
 }  // namespace sonodrop

@@ -18,8 +18,4 @@ namespace sonodrop {
 /// `flow_bytes` for that first box, with those cuts.
 [[nodiscard]] double flow_bytes_for(const Case& setup, int ranks);
 
-/// Whether a step stores what the past adds to the force. That pays where it takes several flow
-/// solves, as droplets in a group do. Multigrid's solves dwarf the gain, and leave no room for it.
-[[nodiscard]] bool keeps_past(const Case& setup, int ranks);
-
 }  // namespace sonodrop

@@ -10,6 +10,7 @@
 
 #include "case/box.hpp"
 #include "case/drive.hpp"
+#include "case/droplet_models.hpp"
 #include "case/placement_crowd.hpp"
 #include "case/validation_rules.hpp"
 #include "droplet/shape_upkeep.hpp"
@@ -184,8 +185,8 @@ void require_resolved_shapes(const Case& setup) {
     if (droplet.aspect_ratio == 1 || !seen.emplace(droplet.radius, droplet.aspect_ratio).second) {
       continue;
     }
-    const SettledShape start = initial_shape(setup, droplet, grids);
-    if (const auto fault = shape_fault(setup, start.shape, start.measures)) {
+    const DropletModel model = model_of(setup, droplet);
+    if (const auto fault = shape_fault(model, initial_shape(model, droplet.aspect_ratio, grids))) {
       throw InputError(droplet_key(index) + ".aspect_ratio", "the droplet " + *fault);
     }
   }

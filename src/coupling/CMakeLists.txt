@@ -3,13 +3,16 @@ sonodrop_layer(coupling
     ambient_flow.cpp
     curved_kernel.cpp
     field_markers.cpp
+    flow_level.cpp
     long_waves.cpp
     mass_markers.cpp
     near_field.cpp
     open_space.cpp
+    sharpening.cpp
     short_waves.cpp
     stencils.cpp
     surface_markers.cpp
+    surface_routes.cpp
     transfer_function.cpp
     wave_spectrum.cpp
     wave_tables.cpp

@@ -1,145 +1,178 @@
 #include "coupling/ambient_flow.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <limits>
 #include <utility>
 
+#include "coupling/sharpening.hpp"
+#include "flow/momentum.hpp"
 #include "flow/rows.hpp"
 #include "sonodrop/flow/diagnostics.hpp"
 
 namespace sonodrop {
 namespace {
 
-/// The cells of one row, and the rows around it.
-struct Rows {
-  const double* here;
-  std::ptrdiff_t across;  ///< to the next row along y
-  const double* below;
-  const double* above;
-  int length;
-};
-
-/// `addend` may be null.
-SONODROP_WIDE_VECTORS void sharpen_row(Rows rows, double strength, const double* addend,
-                                       double* result) {
-  const auto sharpened = [=](int i) {
-    const double* here = rows.here + i;
-    return (1 + 6 * strength) * *here -
-           strength * (here[-1] + here[1] + here[-rows.across] + here[rows.across] + rows.below[i] +
-                       rows.above[i]);
-  };
-  if (addend == nullptr) {
-#pragma omp simd
-    for (int i = 0; i < rows.length; ++i) result[i] = sharpened(i);
-    return;
-  }
-#pragma omp simd
-  for (int i = 0; i < rows.length; ++i) result[i] = sharpened(i) + addend[i];
-}
-
-/// A box that crosses a periodic face comes in again at the other, so it then spans that axis.
-IndexBox wrapped(IndexBox box, const Index3& cells) {
-  for (int a = 0; a < 3; ++a) {
-    if (box.begin[a] >= 0 && box.end[a] <= cells[a]) continue;
-    box.begin[a] = 0;
-    box.end[a] = cells[a];
-  }
-  return box;
-}
-
-/// Multiplies a gathered force by 1 - strength h^2 laplacian, and adds `addend` unless that is
-/// null. Only owned cells within `support` change.
-void sharpen(const Grid& grid, double strength, const IndexBox& support, const VectorField* addend,
-             AlignedDoubles& planes, VectorField& force) {
-  const IndexBox box = overlap(support, grid.owned());
-  if (box.count() == 0) return;
-  const std::ptrdiff_t size = (box.size(1) + 2) * grid.stride(1);
-  planes.resize(2 * size);
-  for (int c = 0; c < 3; ++c) {
-    const auto plane = [&](int k) {
-      return grid.index(grid.ghosted().begin[0], box.begin[1] - 1, k);
-    };
-    double* const values = force[c].data();
-    double* below = planes.data();
-    double* here = below + size;
-    std::copy_n(values + plane(box.begin[2] - 1), size, below);
-    for (int k = box.begin[2]; k < box.end[2]; ++k, std::swap(below, here)) {
-      std::copy_n(values + plane(k), size, here);
-      for (int j = box.begin[1]; j < box.end[1]; ++j) {
-        const std::ptrdiff_t start = grid.index(box.begin[0], j, k);
-        const std::ptrdiff_t at = start - plane(k);
-        sharpen_row(
-            {here + at, grid.stride(1), below + at, values + start + grid.stride(2), box.size(0)},
-            strength, addend != nullptr ? (*addend)[c].data() + start : nullptr, values + start);
-      }
-    }
-  }
+AmbientFlow::Setup with_solver(AmbientFlow::Setup setup, int ranks) {
+  setup.flow = checked(setup.flow, ranks);
+  return setup;
 }
 
 }  // namespace
 
 AmbientFlow::AmbientFlow(const Setup& setup, Communicator comm)
-    : setup_(setup), flow_(setup.flow, comm) {
-  if (setup.margin) open_.emplace(flow_, setup.flow, *setup.margin);
-  if (setup.keeps_past) comm.together([&] { past_ = grid().make_vector_field(); });
+    : setup_(with_solver(setup, comm.size())),
+      grid_(comm, setup.flow.dimension, setup.flow.cells, setup.flow.spacing, setup_.flow.solver,
+            setup.flow.cuts),
+      solver_(make_solver(setup_.flow, grid_)),
+      density_(setup.flow.model == FlowModel::stokes ? 0 : setup.flow.density) {
+  if (setup.margin) open_.emplace(grid_, *setup.margin);
+  comm.together([&] {
+    for (FlowLevel& level : history_.levels) level = at_rest();
+    solution_ = at_rest();
+  });
 }
 
-void AmbientFlow::begin_step(const StepWeights& weights, const Vec3& frame, const IndexBox& reach,
-                             bool is_creeping) {
-  weights_ = weights;
+AmbientFlow::~AmbientFlow() = default;
+
+FlowLevel AmbientFlow::at_rest() const {
+  return {grid_.make_vector_field(), open_ ? open_->long_waves().zero() : VectorSpectrum{}};
+}
+
+const VectorField& AmbientFlow::total(const FlowLevel& flow, const IndexBox& region) {
+  return open_ ? open_->velocity(flow, region) : flow.cells;
+}
+
+void AmbientFlow::begin_step(const StepScheme& scheme, double advection) {
+  scheme_ = scheme;
+  mass_ = density_ / scheme.fluid_tau;
+  advective_density_ = advection * density_;
+  if (!is_advected() || !known_cells_[0].empty()) return;
+  grid_.comm().together([&] {
+    iterate_ = at_rest();
+    known_cells_ = grid_.make_vector_field();
+  });
+}
+
+void AmbientFlow::predict() {
+  put_sum(history_, scheme_.guess, 1, Sum::replaces, iterate_.cells);
+  iterate_.waves = sum_of_waves(history_, scheme_.guess);
+}
+
+void AmbientFlow::adopt() { std::swap(iterate_, solution_); }
+
+// An open box takes the part of its own motion apart; see open_space.hpp.
+void AmbientFlow::set_advection(const VectorField& velocity, double density, VectorField& force) {
+  set_momentum_terms(grid_, density, {velocity, velocity, {1, 0}}, {0, 0}, open_ ? Vec3{} : frame_,
+                     planes_, force);
+  if (open_) open_->fade_out(force);
+}
+
+void AmbientFlow::advect(const Vec3& frame, const IndexBox& reach) {
   frame_ = frame;
-  support_ = wrapped(reach, grid().cells());
-  flow_.set_creeping(is_creeping);
-  if (open_) open_->begin_step(weights, frame, reach, is_creeping);
-  if (!setup_.keeps_past) return;
-  flow_.begin_step(weights, frame);
-  std::swap(past_, flow_.force());
+  reach_ = reach;
+  if (open_) known_waves_.unbounded = sum_of_waves(history_, scheme_.past);
+  for (Spectrum& waves : known_waves_.unbounded) waves *= mass_;
+  if (!is_advected()) return;
+
+  const VectorField& velocity = total(iterate_, grid_.ghosted());
+  advecting_speed_ = max_speed(grid_, velocity, frame);
+  set_advection(velocity, advective_density_, known_cells_);
+  if (open_) {
+    LongWaves::Part part = open_->long_waves().part_of(known_cells_, grid_.owned());
+    for (int c = 0; c < 3; ++c) known_waves_.unbounded[c] += part.unbounded[c];
+    known_waves_.in_box = std::move(part.in_box);
+    open_->add_drift(iterate_.cells, advective_density_, frame, known_cells_);
+  }
+  put_sum(history_, scheme_.past, mass_, Sum::adds, known_cells_);
 }
 
-VectorField& AmbientFlow::begin_solve(bool with_past) {
-  with_past_ = with_past;
-  // Only the added force is sharpened, so the past must then come after it.
-  if (with_past && setup_.sharpening == 0 && !open_) {
-    flow_.begin_step(weights_, frame_);
-  } else {
-    flow_.begin_response(weights_);
-  }
-  return flow_.force();
+VectorField& AmbientFlow::begin_solve() {
+  for (Field& component : solution_.cells) component.fill(0);
+  return solution_.cells;
 }
 
 const VectorField& AmbientFlow::solve() {
-  if (setup_.sharpening != 0 || open_) {
-    flow_.gather_force_nearby();
-    const VectorField* past = with_past_ && setup_.keeps_past ? &past_ : nullptr;
-    sharpen(grid(), setup_.sharpening, past != nullptr ? grid().owned() : support_, past, planes_,
-            flow_.force());
-    if (open_) return open_->solve(with_past_);
-    if (with_past_ && past == nullptr) flow_.add_past(weights_, frame_);
+  VectorField& force = solution_.cells;
+  grid_.add_ghosts(force);
+  if (setup_.sharpening != 0) {
+    // Multigrid's exchange goes through the DMDA, which has one width.
+    setup_.flow.solver == SolverKind::fft ? grid_.fill_nearest_ghosts(force)
+                                          : grid_.fill_ghosts(force);
+    sharpen(grid_, setup_.sharpening, reach_, planes_, force);
   }
-  flow_.solve();
-  return flow_.trial_velocity();
+  if (open_) {
+    const LongWaves& long_waves = open_->long_waves();
+    LongWaves::Part part = long_waves.part_of(force, reach_);
+    for (int c = 0; c < 3; ++c) {
+      part.unbounded[c] += known_waves_.unbounded[c];
+      if (is_advected()) part.in_box[c] += known_waves_.in_box[c];
+    }
+    long_waves.remove(part, force);
+    solution_.waves = long_waves.respond(std::move(part.unbounded), mass_, advective_density_,
+                                         setup_.flow.viscosity, frame_);
+  }
+  if (is_advected()) {
+    add_to(known_cells_, force);
+  } else if (mass_ > 0) {
+    put_sum(history_, scheme_.past, mass_, Sum::adds, force);
+  }
+  solver_->solve_stokes(force, Ghosts::ignore, mass_, setup_.flow.viscosity,
+                        {history_[0].cells, history_[1].cells, {1, 0}});
+  sampled_ = &total(solution_, reach_);
+  return *sampled_;
 }
 
-double AmbientFlow::peak_speed() const {
-  if (setup_.flow.model == FlowModel::stokes) return 0;
-  return open_ ? open_->peak_speed() : max_speed(grid(), flow_.trial_velocity(), frame_);
+// Creeping flow is fastest among its forces, or far away, where only the box moves.
+double AmbientFlow::peak_speed() {
+  if (density_ == 0) return 0;
+  if (is_advected()) return advecting_speed_;
+  if (!open_) return max_speed(grid_, solution_.cells, frame_);
+  const IndexBox box = overlap(reach_, grid_.owned());
+  const auto& [x, y, z] = *sampled_;
+  double peak = dot(frame_, frame_);
+  for (int k = box.begin[2]; k < box.end[2]; ++k) {
+    for (int j = box.begin[1]; j < box.end[1]; ++j) {
+      for (int i = box.begin[0]; i < box.end[0]; ++i) {
+        const std::ptrdiff_t at = grid_.index(i, j, k);
+        const Vec3 u = Vec3{x[at], y[at], z[at]} - frame_;
+        peak = std::isnan(dot(u, u)) ? std::numeric_limits<double>::infinity()
+                                     : std::max(peak, dot(u, u));
+      }
+    }
+  }
+  return std::sqrt(grid_.comm().max(peak));
 }
 
-void AmbientFlow::accept() {
-  flow_.accept();
-  if (open_) open_->accept();
-}
+void AmbientFlow::accept() { solution_ = history_.advance(std::move(solution_)); }
 
-const VectorField& AmbientFlow::velocity() { return open_ ? open_->velocity() : flow_.velocity(); }
+const VectorField& AmbientFlow::velocity() { return total(history_[0], grid_.ghosted()); }
 
+// The box's motion adds W . grad u, which has no divergence and so no part in the pressure.
 VectorField& AmbientFlow::begin_pressure() {
-  open_ ? open_->begin_pressure() : flow_.begin_pressure();
-  return flow_.force();
+  frame_ = {};
+  set_advection(velocity(), density_, solution_.cells);
+  return solution_.cells;
 }
 
 Field AmbientFlow::solve_pressure() {
-  if (!open_) return flow_.solve_pressure();
-  flow_.gather_force();
-  return open_->solve_pressure();
+  VectorField& force = solution_.cells;
+  grid_.add_ghosts(force);
+  LongWaves::Part part;
+  if (open_) {
+    part = open_->long_waves().part_of(force, grid_.owned());
+    open_->long_waves().remove(part, force);
+  }
+  grid_.fill_ghosts(force);
+  Field pressure = pressure_under(grid_, *solver_, force);
+  if (open_) open_->long_waves().add_pressure(part.unbounded, pressure);
+  return pressure;
+}
+
+void AmbientFlow::take_over(const AmbientFlow& other, const Index3& shift) {
+  for (std::size_t age = 0; age < kLevels; ++age) {
+    open_.value().take_over(other.open_.value(), other.history_[age], shift, history_[age]);
+  }
 }
 
 }  // namespace sonodrop

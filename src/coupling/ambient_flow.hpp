@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 
 #include "coupling/open_space.hpp"
@@ -9,38 +10,53 @@ namespace sonodrop {
 
 /// The one fluid that fills all space, droplets included, as an operator from force to velocity.
 ///
-/// A step is `begin_step`, any number of `begin_solve` and `solve`, and `accept`. Members that do
-/// work are collective.
+/// A step solves the unsteady Stokes equations, with the advection of an *iterate* as a force. It
+/// is `begin_step`, any number of iterations, and `accept`. An iteration is `advect` and any number
+/// of `begin_solve` and `solve`. Members that do work are collective.
 class AmbientFlow {
  public:
   struct Setup {
     FlowSetup flow;
     double sharpening = 0;         ///< forces are multiplied by 1 - sharpening h^2 laplacian
     std::optional<double> margin;  ///< of an open box, in m; a periodic one has none
-    /// Stores what the past adds to a sharpened force in a periodic box, for a step's many solves.
-    bool keeps_past = false;
   };
 
   AmbientFlow(const Setup& setup, Communicator comm);
+  AmbientFlow(const AmbientFlow&) = delete;
+  AmbientFlow& operator=(const AmbientFlow&) = delete;
+  ~AmbientFlow();
 
-  [[nodiscard]] const Setup& setup() const { return setup_; }
-  [[nodiscard]] const Grid& grid() const { return flow_.grid(); }
-  [[nodiscard]] Flow& short_waves() { return flow_; }
-  [[nodiscard]] OpenSpace* open_space() { return open_ ? &*open_ : nullptr; }
+  [[nodiscard]] const Setup& setup() const { return setup_; }  ///< with its solver chosen
+  [[nodiscard]] const Grid& grid() const { return grid_; }
+  [[nodiscard]] FlowCoordinates coordinates() const {
+    return {grid_, open_ ? &open_->long_waves() : nullptr};
+  }
+
+  /// Whoever changes it must fill its ghosts.
+  [[nodiscard]] History<FlowLevel>& history() { return history_; }
+
+  /// `advection` is the share of that term which the step has: 1, or 0 in creeping flow.
+  void begin_step(const StepScheme& scheme, double advection);
+  [[nodiscard]] bool is_advected() const { return advective_density_ > 0; }
+
+  // These three need advection.
+  [[nodiscard]] FlowLevel& iterate() { return iterate_; }
+  void predict();  ///< sets the iterate by extrapolation
+  void adopt();    ///< sets it to the last solve's flow, which is then lost
 
   /// `frame` is the box's velocity. Sharpened forces stay within `reach` or its periodic images,
-  /// and so do the readings in an open box. A creeping step leaves out advection.
-  void begin_step(const StepWeights& weights, const Vec3& frame, const IndexBox& reach,
-                  bool is_creeping);
+  /// and so do the readings in an open box.
+  void advect(const Vec3& frame, const IndexBox& reach);
 
-  /// The force density to add to, in N/m^3. Without the past, the solve is linear in it.
-  [[nodiscard]] VectorField& begin_solve(bool with_past);
+  /// The force density to add to, in N/m^3.
+  [[nodiscard]] VectorField& begin_solve();
   [[nodiscard]] const VectorField& solve();
+  [[nodiscard]] const FlowLevel& solution() const { return solution_; }
 
-  /// The greatest speed against the box at the end of the step, after a solve with the past.
-  [[nodiscard]] double peak_speed() const;
+  /// The greatest speed against the box, after a solve.
+  [[nodiscard]] double peak_speed();
 
-  /// Makes the last solve, which must have had the past, the present.
+  /// Makes the last solve the present.
   void accept();
 
   /// The accepted velocity, ghosts included. It lasts until the next call of any member.
@@ -50,17 +66,36 @@ class AmbientFlow {
   [[nodiscard]] VectorField& begin_pressure();
   [[nodiscard]] Field solve_pressure();
 
+  /// Takes up the flow of another open box, whose lowest cell is `shift` cells before this one's.
+  void take_over(const AmbientFlow& other, const Index3& shift);
+
  private:
+  [[nodiscard]] FlowLevel at_rest() const;
+  const VectorField& total(const FlowLevel& flow, const IndexBox& region);
+  void set_advection(const VectorField& velocity, double density, VectorField& force);
+
   Setup setup_;
-  Flow flow_;
+  Grid grid_;
+  std::unique_ptr<StokesSolver> solver_;
   std::optional<OpenSpace> open_;
-  VectorField past_;
+  double density_;  ///< 0 in Stokes flow
+  History<FlowLevel> history_;
+  FlowLevel solution_;  ///< its cells hold the force until they are solved
   AlignedDoubles planes_;
 
-  StepWeights weights_{1};
+  // The step under way.
+  StepScheme scheme_{1};
+  double mass_ = 0;
+  double advective_density_ = 0;
   Vec3 frame_;
-  IndexBox support_;  ///< of the sharpened force
-  bool with_past_ = false;
+  IndexBox reach_;
+  const VectorField* sampled_ = nullptr;  ///< what the last solve returned
+  LongWaves::Part known_waves_;           ///< the force of the past and of advection
+
+  // Only with advection.
+  FlowLevel iterate_;
+  VectorField known_cells_;
+  double advecting_speed_ = 0;
 };
 
 }  // namespace sonodrop

@@ -72,22 +72,38 @@ std::array<WaveAxis, 3> box_axes(const Grid& grid, double margin) {
   return axes;
 }
 
+/// The values of term(k^2, the volume of wavevectors that it stands for).
+Spectrum tabulate(const WaveTransform& waves, const auto& term) {
+  Spectrum table = waves.zero();
+  for (Eigen::Index k = 0; k < table.cols(); ++k) {
+    for (Eigen::Index row = 0; row < table.rows(); ++row) {
+      const std::array index{row, row / (2 * waves.axis(0).size()), k};
+      double k2 = 0;
+      double volume = 1;
+      for (int a = 0; a < 3; ++a) {
+        k2 += square(waves.axis(a).wavenumber[index[a] % waves.axis(a).size()]);
+        volume *= waves.axis(a).width[index[a] % waves.axis(a).size()];
+      }
+      table(row, k) = term(k2, volume);
+    }
+  }
+  return table;
+}
+
 /// w = (1 + x + x^2 / 2) exp(-x), with x = (k / 2 cut-off)^2. As 1 - w goes as k^6, the flow of the
 /// short waves has no far field.
 Spectrum cut_off(const WaveTransform& waves, double margin) {
-  Spectrum share = waves.zero();
-  const auto squared = [&](int a, Eigen::Index i) {
-    return square(waves.axis(a).wavenumber[i % waves.axis(a).size()]);
-  };
-  for (Eigen::Index k = 0; k < share.cols(); ++k) {
-    for (Eigen::Index row = 0; row < share.rows(); ++row) {
-      const double k2 =
-          squared(0, row) + squared(1, row / (2 * waves.axis(0).size())) + squared(2, k);
-      const double x = k2 / square(2 * cut_off_wavenumber(margin));
-      share(row, k) = (1 + x + x * x / 2) * std::exp(-x);
-    }
-  }
-  return share;
+  return tabulate(waves, [&](double k2, double /*volume*/) {
+    const double x = k2 / square(2 * cut_off_wavenumber(margin));
+    return (1 + x + x * x / 2) * std::exp(-x);
+  });
+}
+
+/// By Parseval's theorem.
+Spectrum measure_of(const WaveTransform& waves, double margin) {
+  return tabulate(waves, [&](double k2, double volume) {
+    return std::sqrt(volume / cube(pi)) * k2 / (k2 + square(cut_off_wavenumber(margin)));
+  });
 }
 
 // A line of a spectrum runs along x, with its cosine terms a and then its sine terms b. It holds
@@ -260,7 +276,8 @@ LongWaves::LongWaves(const Grid& grid, double margin)
       box_(grid, box_axes(grid, margin)),
       unbounded_(grid, unbounded_axes(spacing_, margin)),
       box_cut_off_(cut_off(box_, margin)),
-      unbounded_cut_off_(cut_off(unbounded_, margin)) {}
+      unbounded_cut_off_(cut_off(unbounded_, margin)),
+      measure_(measure_of(unbounded_, margin)) {}
 
 VectorSpectrum LongWaves::zero() const {
   return {unbounded_.zero(), unbounded_.zero(), unbounded_.zero()};

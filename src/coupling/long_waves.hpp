@@ -24,6 +24,11 @@ class LongWaves {
 
   [[nodiscard]] VectorSpectrum zero() const;
 
+  /// Each term of a velocity's spectrum times this has the sum of squares of the velocity's square
+  /// over the volume. Waves far longer than the margin fade out of it, since a flow under a net
+  /// force has no finite one.
+  [[nodiscard]] const Spectrum& measure() const { return measure_; }
+
   /// The long waves of a force density, in unbounded space and as the periodic box has them.
   struct Part {
     VectorSpectrum unbounded;
@@ -58,6 +63,7 @@ class LongWaves {
   WaveTransform unbounded_;
   Spectrum box_cut_off_;
   Spectrum unbounded_cut_off_;
+  Spectrum measure_;
 };
 
 }  // namespace sonodrop

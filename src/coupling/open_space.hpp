@@ -8,70 +8,41 @@
 // and the last term is a force like any other, which fades out towards the faces.
 
 #include <array>
-#include <optional>
 #include <vector>
 
-#include "coupling/long_waves.hpp"
-#include "sonodrop/flow/flow.hpp"
+#include "coupling/flow_level.hpp"
 
 namespace sonodrop {
 
 class OpenSpace {
  public:
-  /// `flow` holds the short waves, and must outlive this.
-  OpenSpace(Flow& flow, const FlowSetup& setup, double margin);
+  /// The grid must outlive this.
+  OpenSpace(const Grid& grid, double margin);
 
-  /// Prepares what the past adds to a step. `reach` holds every force, and every point at which a
-  /// solve's velocity will be read. A creeping step leaves out the last term above.
-  void begin_step(const StepWeights& weights, const Vec3& frame, const IndexBox& reach,
-                  bool is_creeping);
+  [[nodiscard]] const LongWaves& long_waves() const { return long_waves_; }
 
-  /// Solves for `flow.force()`, whose ghosts have been added in, with the past or
-  /// without. The velocity holds only within the reach.
-  const VectorField& solve(bool with_past);
+  /// The sum of both parts, which holds within `region` and until the next call.
+  const VectorField& velocity(const FlowLevel& flow, const IndexBox& region);
 
-  /// The greatest speed against the box, after a solve with the past.
-  [[nodiscard]] double peak_speed() const;
+  /// Fades the force of advection out towards the faces.
+  void fade_out(VectorField& force) const;
 
-  /// After a solve with the past, and together with the flow's own `accept`.
-  void accept();
+  /// Adds the short waves' drift through a box that moves at `frame`, with a sponge at the faces.
+  void add_drift(const VectorField& cells, double density, const Vec3& frame,
+                 VectorField& force) const;
 
-  /// The accepted velocity in every cell. It lasts until the next call of any member.
-  const VectorField& velocity();
-
-  /// As for Flow, but the force's ghosts must be added in between the two.
-  void begin_pressure();
-  [[nodiscard]] Field solve_pressure();
-
-  /// Takes up the flow of another box, whose lowest cell is `shift` cells before this one's.
-  void take_over(OpenSpace& other, const Index3& shift);
-
-  void visit(auto& io) { io("velocity", waves_); }
+  /// Collective. Takes up a flow of another box, whose lowest cell is `shift` cells before this
+  /// one's.
+  void take_over(const OpenSpace& other, const FlowLevel& from, const Index3& shift,
+                 FlowLevel& to) const;
 
  private:
-  void sum_velocity(const std::array<double, 2>& weights);
-  void set_advection(VectorField& force);
-  void add_short_past(const StepWeights& weights);
-
-  Flow* flow_;
-  double density_;  ///< 0 in Stokes flow
-  double viscosity_;
+  const Grid* grid_;
   double margin_;
   LongWaves long_waves_;
-  std::array<VectorSpectrum, 2> waves_;  ///< now, and a step before
   /// By axis, for centres and faces, and by owned cell: 0 at the sides of the box, and 1 within.
   std::array<std::array<std::vector<double>, 2>, 3> interior_;
   VectorField total_;
-  AlignedDoubles planes_;
-
-  // The step under way.
-  double mass_ = 0;
-  Vec3 frame_;
-  IndexBox reach_;
-  std::optional<double> advecting_speed_;  ///< its greatest; none in a creeping step
-  VectorField past_;           ///< the force of advection, and of the short waves' history
-  LongWaves::Part long_past_;  ///< that of advection's long waves, and of their history
-  VectorSpectrum trial_;
 };
 
 }  // namespace sonodrop

@@ -4,7 +4,6 @@
 #include <array>
 #include <cmath>
 
-#include "core/heuristics.hpp"
 #include "math/product.hpp"
 #include "sonodrop/math/quadrature.hpp"
 #include "surface/surface_field.hpp"
@@ -139,13 +138,13 @@ Nodal within_series(const Nodal& pressure, const Nodal& radius, const SectorGrid
   return force / shell;
 }
 
-bool is_axial(const PolynomialFlow& flow) {
+}  // namespace
+
+bool Advection::is_axial(const PolynomialFlow& flow, const Region& region, double share) {
   double axial = 0;
   for (int l = 1; l <= degree_of(flow); ++l) axial += flow.col(harmonic_index(l, 0)).squaredNorm();
-  return flow.squaredNorm() <= (1 + square(heuristics::kAxialFlow)) * axial;
+  return region.is_axial && flow.squaredNorm() <= (1 + square(share)) * axial;
 }
-
-}  // namespace
 
 Advection::RayRule::RayRule(int count) {
   const Quadrature rule = gauss_legendre((3 * count + 1) / 2);
@@ -166,8 +165,8 @@ const SectorGrid& Advection::grid_for(const Region& region, bool is_axial) {
 }
 
 // v . grad v = curl v x v + grad (v^2 / 2), and the gradient leaves only a surface term.
-PolynomialFlow Advection::load(const PolynomialFlow& flow, const Region& region) {
-  const SectorGrid& grid = grid_for(region, region.is_axial && is_axial(flow));
+PolynomialFlow Advection::load(const PolynomialFlow& flow, const Region& region, bool is_axial) {
+  const SectorGrid& grid = grid_for(region, is_axial);
   int count = 1;
   for_each_member(flow, [&](Eigen::Index row, int l, const Member& member) {
     if (!orders_of(flow, row, l).isZero(0)) count = std::max(count, member.degree + 1);

@@ -28,9 +28,13 @@ class Advection {
     Matrix weights;  ///< of s^(n + 2), by point and n
   };
 
-  /// The integral of member . (flow . grad flow) over the region, for every member. One meridian
-  /// does if both the flow and the region are symmetric about z.
-  [[nodiscard]] PolynomialFlow load(const PolynomialFlow& flow, const Region& region);
+  /// Whether the region is symmetric about z, and so is all but that share of the flow.
+  static bool is_axial(const PolynomialFlow& flow, const Region& region, double share);
+
+  /// The integral of member . (flow . grad flow) over the region, for every member. If `is_axial`,
+  /// one meridian stands for all.
+  [[nodiscard]] PolynomialFlow load(const PolynomialFlow& flow, const Region& region,
+                                    bool is_axial);
 
  private:
   const SectorGrid& grid_for(const Region& region, bool is_axial);

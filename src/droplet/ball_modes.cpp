@@ -11,15 +11,12 @@
 namespace sonodrop {
 namespace {
 
-using heuristics::kCompleteDegree;
 using heuristics::kRadialModes;
 
-constexpr int kMemberRows = (kCompleteDegree + 1) / 2;  // of each family
-
 /// Besides the complete polynomials, every degree has Lamb's three solutions of Stokes flow.
-int member_count(bool is_toroidal, int l) {
-  return is_toroidal ? std::max(1, (kCompleteDegree - l) / 2 + 1)
-                     : std::max(2, (kCompleteDegree + 1 - l) / 2 + 1);
+int member_count(int complete, bool is_toroidal, int l) {
+  return is_toroidal ? std::max(1, (complete - l) / 2 + 1)
+                     : std::max(2, (complete + 1 - l) / 2 + 1);
 }
 
 /// f = r^l P_k(2 r^2 - 1), with the Jacobi polynomials that are orthogonal over the ball.
@@ -100,10 +97,10 @@ ModeSet empty_set(int rows) {
   return {Vector::Ones(2 * rows), Matrix::Zero(3, 2 * rows), Matrix::Zero(2 * rows, 2 * rows)};
 }
 
-BallDegree find_modes(int l) {
-  BallDegree degree{empty_set(kRadialModes), empty_set(kMemberRows),
-                    Matrix::Zero(2 * kRadialModes, 2 * kMemberRows),
-                    Matrix::Zero(2 * kMemberRows, 2 * kMemberRows)};
+BallDegree find_modes(int complete, int l) {
+  const int rows = (complete + 1) / 2;  // of each family
+  BallDegree degree{empty_set(kRadialModes), empty_set(rows),
+                    Matrix::Zero(2 * kRadialModes, 2 * rows), Matrix::Zero(2 * rows, 2 * rows)};
   const Matrix powers = jacobi_powers(l);
   for (const int family : {0, 1}) {
     const RadialProblem problem(family == 1, l);
@@ -118,10 +115,10 @@ BallDegree find_modes(int l) {
           powers.topLeftCorner(count, count).lazyProduct(modes.vectors);
       return modes.vectors;
     };
-    const int count = member_count(family == 1, l);
+    const int count = member_count(complete, family == 1, l);
     const Matrix fine = solve(kRadialModes, degree.fine);
     const Matrix coarse = solve(count, degree.coarse);
-    const int first = family * kMemberRows;
+    const int first = family * rows;
     degree.fine_of_coarse.block(family * kRadialModes, first, kRadialModes, count) =
         fine.transpose().lazyProduct(Matrix(problem.mass.leftCols(count).lazyProduct(coarse)));
     degree.coarse_of_members.block(first, first, count, count) =
@@ -133,14 +130,16 @@ BallDegree find_modes(int l) {
 
 }  // namespace
 
-SeriesKind member_kind() {
-  return {2 * kMemberRows, kMemberRows,
-          [](int row, int l) { return row % kMemberRows < member_count(row >= kMemberRows, l); }};
+SeriesKind BallModes::member_kind() const {
+  const int half = member_rows() / 2;
+  return {member_rows(), half, [half, complete = complete_degree_](int row, int l) {
+            return row % half < member_count(complete, row >= half, l);
+          }};
 }
 
 const BallDegree& BallModes::of_degree(int l) {
   while (std::ssize(degrees_) < l) {
-    degrees_.push_back(find_modes(static_cast<int>(degrees_.size()) + 1));
+    degrees_.push_back(find_modes(complete_degree_, static_cast<int>(degrees_.size()) + 1));
   }
   return degrees_[l - 1];
 }

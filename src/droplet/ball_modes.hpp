@@ -15,9 +15,6 @@
 
 namespace sonodrop {
 
-/// The rows of a deformed droplet's PolynomialFlow, and which of them each degree uses.
-SeriesKind member_kind();
-
 /// The modes of one degree. The first half is poloidal and the second toroidal, and a mode that is
 /// not used has no trace.
 struct ModeSet {
@@ -35,10 +32,18 @@ struct BallDegree {
 
 class BallModes {
  public:
+  /// The members hold every polynomial flow up to that degree, which is odd.
+  explicit BallModes(int complete_degree) : complete_degree_(complete_degree) {}
+
+  /// The rows of a deformed droplet's PolynomialFlow, and which of them each degree uses.
+  [[nodiscard]] SeriesKind member_kind() const;
+  [[nodiscard]] int member_rows() const { return complete_degree_ + 1; }
+
   /// References stay valid for the life of this object.
   const BallDegree& of_degree(int l);
 
  private:
+  int complete_degree_;
   std::deque<BallDegree> degrees_;
 };
 

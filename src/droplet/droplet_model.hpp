@@ -1,6 +1,31 @@
 #pragma once
 
+#include "sonodrop/core/vec3.hpp"
+#include "sonodrop/surface/measures.hpp"
+
 namespace sonodrop {
+
+/// Where a cheaper path is taken. Each errs by about the tolerance, or less.
+struct Shortcuts {
+  /// Beyond this tolerance they would gain little more.
+  static constexpr double kLoosest = 2e-3;
+
+  explicit Shortcuts(double tolerance = kLoosest) : error(std::min(tolerance, kLoosest)) {}
+
+  /// The deformation over the radius below which a droplet takes a sphere's diagonal matrices, and
+  /// the departure from symmetry about z below which they split by order. They err by a fifth of
+  /// it.
+  [[nodiscard]] double symmetry() const { return 5 * error; }
+  /// Matrices are built anew once the shape has moved this share of the radius from theirs. Their
+  /// jumps must stay below what an error estimate, a third difference, can see.
+  [[nodiscard]] double drift() const { return error / 7; }
+  /// Advection is found on one meridian while no more than this share of the flow varies about z.
+  [[nodiscard]] double axial_flow() const { return 1.5 * error; }
+  /// Advection is left out below this Reynolds number. Oseen's correction to a drag is 3/8 of it.
+  [[nodiscard]] double creeping() const { return error / 2; }
+
+  double error;
+};
 
 /// What stays the same throughout a run. Densities are zero in Stokes flow.
 struct DropletModel {
@@ -18,8 +43,15 @@ struct DropletModel {
   Liquid medium;
   Liquid own;
   bool has_slip = false;  ///< under viscous sound
+  double surface_tension = 0;
+  bool can_ring = false;      ///< it has its own inertia
+  double marker_spacing = 0;  ///< m
+  double tail = 0;            ///< the share of its deformation at which its series may end
+  Vec3 period{};              ///< of the box; see Domain
+  Shortcuts shortcuts = Shortcuts();
 
   [[nodiscard]] bool has_interior() const { return own != medium || has_slip; }
+  [[nodiscard]] double volume() const { return ball_volume(dimension, radius); }
 };
 
 }  // namespace sonodrop

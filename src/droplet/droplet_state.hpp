@@ -4,8 +4,9 @@
 #include <utility>
 #include <vector>
 
+#include "core/history.hpp"
+#include "math/dense.hpp"
 #include "sonodrop/acoustics/radiation.hpp"
-#include "sonodrop/simulation/case.hpp"
 #include "sonodrop/surface/measures.hpp"
 #include "surface/symmetry.hpp"
 
@@ -14,9 +15,12 @@ namespace sonodrop {
 /// Coefficients of real harmonics.
 using Series = std::vector<double>;
 
+inline Eigen::Map<const Vector> as_vector(std::span<const double> series) {
+  return {series.data(), std::ssize(series)};
+}
+
 /// The sizes against which a droplet's errors are judged, in m. A peak fades from step to step.
 struct DropletScales {
-  double travel = 0;        ///< the length of its path
   double deformation = 0;   ///< the peak of its departure from a sphere
   double lopsidedness = 0;  ///< the peak of its departure from symmetry about z
   Vec3 mean_centre;         ///< over the last steps
@@ -25,7 +29,7 @@ struct DropletScales {
   double shape_swing = 0;
 
   void visit(auto& io) {
-    io("travel", travel)("deformation", deformation)("lopsidedness", lopsidedness);
+    io("deformation", deformation)("lopsidedness", lopsidedness);
     io("mean_centre", mean_centre)("mean_shape", mean_shape);
     io("centre_swing", centre_swing)("shape_swing", shape_swing);
   }
@@ -33,17 +37,18 @@ struct DropletScales {
 
 /// One droplet at one time. Every rank holds all droplets, but after a step only the rank that one
 /// is dealt to need have its `force` and the series of its `sound`.
-/// Arrays of two hold the present value and the one a step before.
 struct DropletState {
-  std::array<Vec3, 2> centre;
-  std::array<Vec3, 2> velocity;
+  History<Vec3> centre;
+  Vec3 velocity;
   Shape shape;
-  Series earlier_shape;
+  History<Vector> series;  ///< the coefficients of that shape
+  double spreading = 0;    ///< m/s, of its greatest radius
   ShapeMeasures measures;
   Symmetry symmetry = Symmetry::spherical;  ///< that its matrices assume
   int rings = 0;                            ///< of its markers; never falls, so as not to flicker
   DropletScales scales;
   double stirring_speed = 0;  ///< m/s, the root mean square of its surface's, about the centroid
+  double slip_speed = 0;      ///< m/s, the same of its outer slip
   double surface_quadrupole = 0;  ///< m/s; see FlowReport
   double volume_drift = 0;        ///< the share of its volume that has had to be restored
 
@@ -53,12 +58,21 @@ struct DropletState {
   double mean_traction = 0;  ///< Pa: the outer pressure less the inner
   Series force;              ///< that the medium received: a SurfaceField's storage
 
-  /// These names are the checkpoint format.
+  /// So that the errors of its next motion are judged against that alone.
+  void forget_swings() {
+    scales.mean_centre = centre[0];
+    scales.mean_shape.assign(series[0].begin(), series[0].end());
+    scales.centre_swing = scales.shape_swing = 0;
+  }
+
+  /// What every rank holds. These names are the checkpoint format.
   void visit(auto& io) {
-    io("centre", centre)("velocity", velocity)("shape", shape)("earlier_shape", earlier_shape);
+    io("centre", centre)("velocity", velocity)("shape", shape)("spreading", spreading);
+    io("earlier_shape", series[1])("earliest_shape", series[2]);
+    if (io.is_reading()) series[0] = as_vector(shape.coefficients());
     io("measures", measures)("symmetry", symmetry)("rings", rings)("scales", scales);
-    io("stirring_speed", stirring_speed)("volume_drift", volume_drift)("sound", sound);
-    io("body_force", body_force)("mean_traction", mean_traction)("force", force);
+    io("stirring_speed", stirring_speed)("slip_speed", slip_speed)("volume_drift", volume_drift);
+    io("sound_force", sound.force)("body_force", body_force)("mean_traction", mean_traction);
     io("surface_quadrupole", surface_quadrupole)("streaming_drag", streaming_drag);
   }
 };
@@ -77,20 +91,6 @@ void visit_members(auto& io, ShapeMeasures& m) {
 
 void visit_members(auto& io, RadiationLoad& load) {
   io("force", load.force)("normal", load.normal)("tangential", load.tangential);
-}
-
-inline double volume_of(const Case& setup, const Droplet& droplet) {
-  return ball_volume(setup.domain.dimension, droplet.radius);
-}
-
-/// Whether the droplets have their own inertia.
-inline bool can_ring(const Case& setup) {
-  return setup.flow.model == FlowModel::navier_stokes && setup.flow.inertia == Inertia::exact;
-}
-
-/// kg/m^3
-inline double excess_density(const Case& setup, const Droplet& droplet) {
-  return droplet.fluid.density - setup.medium.fluid.density;
 }
 
 }  // namespace sonodrop

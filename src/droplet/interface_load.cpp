@@ -17,8 +17,7 @@ Vec3 sum_of(const std::vector<Vec3>& forces) {
 
 }  // namespace
 
-InterfaceLoad InterfaceLoader::load(const DropletState& droplet, const Droplet& kind,
-                                    const DropletModel& model) {
+InterfaceLoad InterfaceLoader::load(const DropletState& droplet, const DropletModel& model) {
   const Shape& shape = droplet.shape;
   const int dimension = shape.dimension();
   const AngularGrid& grid = exact_grid(grids_, dimension, shape.degree());
@@ -34,18 +33,18 @@ InterfaceLoad InterfaceLoader::load(const DropletState& droplet, const Droplet& 
   double push = 0;
   double area = 0;
   for (std::size_t i = 0; i < grid.size(); ++i) {
-    traction_[i] -= kind.surface_tension * (geometry_.curvature[i] - round_curvature);
+    traction_[i] -= model.surface_tension * (geometry_.curvature[i] - round_curvature);
     push += (traction_[i] + dot(droplet.body_force, geometry_.position[i])) * geometry_.area[i];
     area += geometry_.area[i];
   }
   InterfaceLoad load{SurfaceField::Zero(model.parts, std::ssize(shape.coefficients())),
-                     push / area - kind.surface_tension * round_curvature};
+                     push / area - model.surface_tension * round_curvature};
   set_shape_forces(grid, load.force);
 
   // The net force can be a millionth of the tractions, so it is set exactly, and not summed.
   Vec3 net = droplet.sound.force + droplet.body_force * droplet.measures.volume;
   if (!droplet.sound.tangential[0].empty()) {
-    net -= add_tangential(droplet, kind.radius, grid, load.force);
+    net -= add_tangential(droplet, model.radius, grid, load.force);
   }
   set_translation(dimension, net / translation_scale(dimension), load.force);
   if (model.has_slip) add_slips(droplet, model, grid, load);
@@ -134,11 +133,12 @@ Vec3 InterfaceLoader::add_tangential(const DropletState& droplet, double radius,
   return sum_of(nodal);
 }
 
-SurfaceField tension_stiffness(const DropletState& droplet, const Droplet& kind, int parts) {
+SurfaceField tension_stiffness(const DropletState& droplet, const DropletModel& model) {
   const int dimension = droplet.shape.dimension();
-  const double tension =
-      dimension == 3 ? kind.surface_tension : kind.surface_tension / droplet.measures.inner_radius;
-  SurfaceField stiffness = SurfaceField::Zero(parts, std::ssize(droplet.shape.coefficients()));
+  const double tension = dimension == 3 ? model.surface_tension
+                                        : model.surface_tension / droplet.measures.inner_radius;
+  SurfaceField stiffness =
+      SurfaceField::Zero(model.parts, std::ssize(droplet.shape.coefficients()));
   for (int term = harmonic_count(dimension, 1); term < stiffness.cols(); ++term) {
     const int l = harmonic_degree(dimension, term);
     stiffness(kNormal, term) = tension * (l - 1) * (l + dimension - 1);

@@ -21,7 +21,7 @@ class InterfaceLoader {
  public:
   /// Each normal coefficient is the force that works on one coefficient of the shape, so a shape in
   /// balance has none at all. With one part, the tangential traction is left to the markers.
-  InterfaceLoad load(const DropletState& droplet, const Droplet& kind, const DropletModel& model);
+  InterfaceLoad load(const DropletState& droplet, const DropletModel& model);
 
  private:
   void set_shape_forces(const AngularGrid& grid, SurfaceField& force);
@@ -41,6 +41,6 @@ class InterfaceLoader {
 
 /// How fast the force on each coefficient of the shape falls as that coefficient grows. It is exact
 /// on a sphere, and a slope only softens it.
-SurfaceField tension_stiffness(const DropletState& droplet, const Droplet& kind, int parts);
+SurfaceField tension_stiffness(const DropletState& droplet, const DropletModel& model);
 
 }  // namespace sonodrop

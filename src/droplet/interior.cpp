@@ -23,7 +23,7 @@ Matrix transformed(const Matrix& series, Eigen::Index rows, int degree, const au
 constexpr Eigen::Index kFineRows = 2 * heuristics::kRadialModes;
 
 Matrix coarse_part(const Matrix& fine, int degree, BallModes& ball) {
-  return transformed(fine, member_kind().rows, degree,
+  return transformed(fine, ball.member_rows(), degree,
                      [&](int l) { return ball.of_degree(l).fine_of_coarse.transpose(); });
 }
 
@@ -37,14 +37,15 @@ PolynomialFlow as_members(const Matrix& coarse, BallModes& ball) {
                      [&](int l) -> const Matrix& { return ball.of_degree(l).coarse.members; });
 }
 
-InteriorFlow blend(const std::array<double, 2>& weights, const std::array<InteriorFlow, 2>& past) {
-  const auto mix = [&](Matrix InteriorFlow::*part) -> Matrix {
-    return weights[0] * past[0].*part + weights[1] * past[1].*part;
-  };
-  return {mix(&InteriorFlow::fine), mix(&InteriorFlow::coarse), mix(&InteriorFlow::members)};
-}
-
 }  // namespace
+
+InteriorFlow weighted_sum(const LevelWeights& weights, const InteriorFlow& now,
+                          const InteriorFlow& before, const InteriorFlow& earliest) {
+  const auto sum = [&](Matrix InteriorFlow::*part) {
+    return weighted_sum(weights, now.*part, before.*part, earliest.*part);
+  };
+  return {sum(&InteriorFlow::fine), sum(&InteriorFlow::coarse), sum(&InteriorFlow::members)};
+}
 
 void InteriorFlow::fit(const ReferenceKey& key, BallModes& ball) {
   if (fine.size() == 0) fine.resize(kFineRows, 0);
@@ -66,6 +67,20 @@ void InteriorFlow::fit(const ReferenceKey& key, BallModes& ball) {
   }
 }
 
+void InteriorFlow::widen(BallModes& from, BallModes& to) {
+  if (members.size() == 0) return;
+  const auto padded = [&](const PolynomialFlow& flow) {
+    const Eigen::Index half = flow.rows() / 2;
+    PolynomialFlow wider = PolynomialFlow::Zero(to.member_rows(), flow.cols());
+    wider.topRows(half) = flow.topRows(half);
+    wider.middleRows(wider.rows() / 2, half) = flow.bottomRows(half);
+    return wider;
+  };
+  members = padded(members);
+  coarse = transformed(padded(as_members(coarse, from)), to.member_rows(), degree_of(coarse),
+                       [&](int l) -> const Matrix& { return to.of_degree(l).coarse_of_members; });
+}
+
 PolynomialFlow InteriorFlow::core(BallModes& ball) const {
   if (members.size() > 0) return members;
   return as_members(coarse_part(fine, std::min(degree_of(fine), heuristics::kCoupledDegree), ball),
@@ -82,21 +97,20 @@ PolynomialFlow InteriorFlow::layer(BallModes& ball) const {
 }
 
 InteriorStep::InteriorStep(const ReferenceShape& shape, BallModes& ball, const Impedance& fluid,
-                           const StepWeights& weights, const std::array<InteriorFlow, 2>& past,
-                           const SurfaceField& frame, int matched_degree)
+                           InteriorFlow past, int matched_degree)
     : shape_(&shape),
       ball_(&ball),
       fluid_(fluid),
-      free_(blend(weights.history, past)),
-      coasting_(SurfaceField::Zero(3, frame.cols())) {
-  const PolynomialFlow advected = advection(weights, past, frame);
-  const std::vector<Matrix> by_degree = coast_modes(advected);
+      free_(std::move(past)),
+      coasting_(SurfaceField::Zero(3, free_.fine.cols())),
+      advected_coasting_(coasting_) {
+  const std::vector<Matrix> by_degree = coast_modes();
   const std::vector<Block>& blocks = *shape.blocks;
   BlockMatrix compliance;
   compliance.reserve(blocks.size());
   for (const Block& block : blocks) compliance.push_back(from_degrees(block, by_degree));
   carry_from_sphere(compliance);
-  if (!shape.is_spherical()) coast_members(advected, compliance);
+  if (!shape.is_spherical()) coast_members(compliance);
   for (std::size_t b = 0; b < blocks.size(); ++b) {
     match(blocks[b], compliance[b], matched_degree);
   }
@@ -133,31 +147,75 @@ InteriorStep::ModalResponse InteriorStep::response(const ModeSet& modes, int l) 
   return own;
 }
 
-/// The force of advection on each member, in N, or nothing where it is negligible.
-PolynomialFlow InteriorStep::advection(const StepWeights& weights,
-                                       const std::array<InteriorFlow, 2>& past,
-                                       const SurfaceField& frame) const {
-  if (fluid_.advective == 0) return {};
-  const PolynomialFlow relative =
-      without_translation(blend(weights.extrapolation, past).core(*ball_), frame);
-  if (fluid_.advective * relative.norm() < heuristics::kCreepingReynolds * fluid_.viscous)
-    return {};
-  return -fluid_.advective * shape_->advection->load(relative, shape_->region);
+Vector InteriorStep::coordinates(const InteriorFlow& flow) const {
+  if (shape_->is_spherical())
+    return coarse_part(flow.fine, shape_->key.member_degree, *ball_).reshaped();
+  Matrix orthonormal = Matrix::Zero(flow.members.rows(), flow.members.cols());
+  for (std::size_t b = 0; b < shape_->masses.size(); ++b) {
+    const Block& block = (*shape_->member_blocks)[b];
+    block.add_to(orthonormal, shape_->masses[b].to_orthonormal(block.gather(flow.members)));
+  }
+  return orthonormal.reshaped();
+}
+
+PolynomialFlow InteriorStep::core_at(const Vector& coordinates) const {
+  const Matrix orthonormal = coordinates.reshaped(ball_->member_rows(), Eigen::AutoSize);
+  if (shape_->is_spherical()) return as_members(orthonormal, *ball_);
+  PolynomialFlow core = PolynomialFlow::Zero(orthonormal.rows(), orthonormal.cols());
+  for (std::size_t b = 0; b < shape_->masses.size(); ++b) {
+    const Block& block = (*shape_->member_blocks)[b];
+    block.add_to(core, shape_->masses[b].from_orthonormal(block.gather(orthonormal)));
+  }
+  return core;
+}
+
+Vector InteriorStep::expect(const InteriorFlow& flow, const SurfaceField& frame,
+                            const Shortcuts& shortcuts) {
+  const PolynomialFlow relative = without_translation(flow.core(*ball_), frame);
+  if (fluid_.advective * relative.norm() <= shortcuts.creeping() * fluid_.viscous) return {};
+  is_axial_ = Advection::is_axial(relative, shape_->region, shortcuts.axial_flow());
+  return coordinates(flow);
+}
+
+void InteriorStep::advect(const Vector& coordinates, const SurfaceField& frame) {
+  if (coordinates.size() == 0) return;
+  const PolynomialFlow force =
+      -fluid_.advective * shape_->advection->load(without_translation(core_at(coordinates), frame),
+                                                  shape_->region, is_axial_);
+  advected_coasting_.setZero();
+  if (shape_->is_spherical()) {
+    advected_.setZero(free_.fine.rows(), free_.fine.cols());
+    for (int l = 1; l <= degree_of(force); ++l) {
+      const BallDegree& modes = ball_->of_degree(l);
+      const Matrix on_coarse = modes.coarse.members.transpose().lazyProduct(orders(force, l));
+      orders(advected_, l) = response(modes.fine, l).compliance.asDiagonal() *
+                             modes.fine_of_coarse.lazyProduct(on_coarse);
+      orders(advected_coasting_, l) = modes.fine.trace.lazyProduct(orders(advected_, l));
+    }
+    return;
+  }
+  advected_.setZero(force.rows(), force.cols());
+  for (std::size_t b = 0; b < member_factors_.size(); ++b) {
+    push_members(b, (*shape_->member_blocks)[b].gather(force), advected_, advected_coasting_);
+  }
+}
+
+/// Adds what a force on one block's members does to them, and to the surface.
+void InteriorStep::push_members(std::size_t block, Matrix force, PolynomialFlow& members,
+                                SurfaceField& surface) const {
+  const Matrix amplitudes = member_factors_[block].solve(std::move(force));
+  (*shape_->member_blocks)[block].add_to(members, amplitudes);
+  (*shape_->blocks)[block].add_to(surface, shape_->members[block].trace.lazyProduct(amplitudes));
 }
 
 /// Lets the modes coast, and returns their compliance by degree.
-std::vector<Matrix> InteriorStep::coast_modes(const PolynomialFlow& advected) {
+std::vector<Matrix> InteriorStep::coast_modes() {
   std::vector<Matrix> compliance(shape_->key.degree + 1);
   for (int l = 1; l <= shape_->key.degree; ++l) {
     const BallDegree& modes = ball_->of_degree(l);
     const auto coast = [&](const ModeSet& set, Matrix& amplitudes, double sign) -> Matrix {
       const ModalResponse own = response(set, l);
       orders(amplitudes, l) = own.memory.asDiagonal() * orders(amplitudes, l);
-      if (shape_->is_spherical() && l <= degree_of(advected)) {
-        const Matrix on_coarse = modes.coarse.members.transpose().lazyProduct(orders(advected, l));
-        orders(amplitudes, l) +=
-            own.compliance.asDiagonal() * modes.fine_of_coarse.lazyProduct(on_coarse);
-      }
       orders(coasting_, l) += sign * set.trace.lazyProduct(orders(amplitudes, l));
       return Matrix(set.trace * own.compliance.asDiagonal()).lazyProduct(set.trace.transpose());
     };
@@ -195,7 +253,7 @@ SurfaceField InteriorStep::on_sphere(SurfaceField force) const {
   return force;
 }
 
-void InteriorStep::coast_members(const PolynomialFlow& advected, BlockMatrix& compliance) {
+void InteriorStep::coast_members(BlockMatrix& compliance) {
   const PolynomialFlow remembered = free_.members;
   free_.members.setZero();
   for (std::size_t b = 0; b < shape_->members.size(); ++b) {
@@ -205,19 +263,16 @@ void InteriorStep::coast_members(const PolynomialFlow& advected, BlockMatrix& co
     impedance.diagonal() *= 1 + heuristics::kMemberRegularisation;
     const Cholesky& factor = member_factors_.emplace_back(std::move(impedance));
     compliance[b] += gram(factor.half_solve(own.trace.transpose()));
-
-    Matrix force = fluid_.inertia * own.mass.lazyProduct(block.gather(remembered));
-    if (advected.size() > 0) force += block.gather(advected);
-    const Matrix amplitudes = factor.solve(std::move(force));
-    block.add_to(free_.members, amplitudes);
-    (*shape_->blocks)[b].add_to(coasting_, own.trace.lazyProduct(amplitudes));
+    push_members(b, fluid_.inertia * own.mass.lazyProduct(block.gather(remembered)), free_.members,
+                 coasting_);
   }
 }
 
 InteriorFlow InteriorStep::driven_to(const SurfaceField& velocity) const {
-  const SurfaceField force = multiply(*shape_->blocks, resistance_, velocity - coasting_);
+  const SurfaceField force = multiply(*shape_->blocks, resistance_, velocity - coasting());
   const SurfaceField on_modes = on_sphere(force);
   InteriorFlow flow = free_;
+  if (advected_.size() > 0) (shape_->is_spherical() ? flow.fine : flow.members) += advected_;
   for (int l = 1; l <= shape_->key.degree; ++l) {
     const auto drive = [&](const ModeSet& set, Matrix& amplitudes) {
       orders(amplitudes, l) += response(set, l).compliance.asDiagonal() *

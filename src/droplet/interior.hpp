@@ -11,8 +11,8 @@
 #include <array>
 #include <vector>
 
+#include "core/history.hpp"
 #include "droplet/reference_shape.hpp"
-#include "sonodrop/flow/step_weights.hpp"
 
 namespace sonodrop {
 
@@ -25,12 +25,18 @@ struct InteriorFlow {
   /// Brings the flow to a reference shape's degrees and path, with no jump.
   void fit(const ReferenceKey& key, BallModes& ball);
 
+  /// Writes the same flow in a basis with as many members, or more.
+  void widen(BallModes& from, BallModes& to);
+
   /// The part that members can hold, and the rest, which belongs on a sphere.
   [[nodiscard]] PolynomialFlow core(BallModes& ball) const;
   [[nodiscard]] PolynomialFlow layer(BallModes& ball) const;
 
   void visit(auto& io) { io("fine", fine)("coarse", coarse)("members", members); }
 };
+
+InteriorFlow weighted_sum(const LevelWeights& weights, const InteriorFlow& now,
+                          const InteriorFlow& before, const InteriorFlow& earliest);
 
 /// A fluid within a droplet's radius R. All are forces per velocity but the last.
 struct Impedance {
@@ -44,14 +50,23 @@ struct Impedance {
 /// surface to move with the moments u.
 class InteriorStep {
  public:
-  /// `past` is now and a step before, fitted to `shape`. `frame` holds the centroid's velocity at
-  /// the end of the step. Only moments up to `matched_degree` are imposed.
+  /// `past` is the scheme's sum of the history, fitted to `shape`. Only moments up to
+  /// `matched_degree` are imposed.
   InteriorStep(const ReferenceShape& shape, BallModes& ball, const Impedance& fluid,
-               const StepWeights& weights, const std::array<InteriorFlow, 2>& past,
-               const SurfaceField& frame, int matched_degree);
+               InteriorFlow past, int matched_degree);
+
+  /// The core of a flow in a basis that is orthonormal over the droplet.
+  [[nodiscard]] Vector coordinates(const InteriorFlow& flow) const;
+
+  /// Decides from the expected flow, whose centroid moves with `frame`, whether the step has
+  /// advection. Returns that flow's coordinates if so, and otherwise nothing.
+  Vector expect(const InteriorFlow& flow, const SurfaceField& frame, const Shortcuts& shortcuts);
+
+  /// Takes the advection of the flow with those coordinates as a force. It changes `coasting`.
+  void advect(const Vector& coordinates, const SurfaceField& frame);
 
   [[nodiscard]] const BlockMatrix& resistance() const { return resistance_; }
-  [[nodiscard]] const SurfaceField& coasting() const { return coasting_; }
+  [[nodiscard]] SurfaceField coasting() const { return coasting_ + advected_coasting_; }
 
   /// The part of a block's velocity that the flow with the imposed moments does not have.
   struct Ripples {
@@ -70,14 +85,14 @@ class InteriorStep {
     Vector memory;
   };
   [[nodiscard]] ModalResponse response(const ModeSet& modes, int l) const;
-  [[nodiscard]] PolynomialFlow advection(const StepWeights& weights,
-                                         const std::array<InteriorFlow, 2>& past,
-                                         const SurfaceField& frame) const;
-  [[nodiscard]] std::vector<Matrix> coast_modes(const PolynomialFlow& advected);
+  [[nodiscard]] PolynomialFlow core_at(const Vector& coordinates) const;
+  [[nodiscard]] std::vector<Matrix> coast_modes();
   /// The force that the sphere's modes feel; see MemberMatrices::rounding.
   [[nodiscard]] SurfaceField on_sphere(SurfaceField force) const;
   void carry_from_sphere(BlockMatrix& compliance);
-  void coast_members(const PolynomialFlow& advected, BlockMatrix& compliance);
+  void coast_members(BlockMatrix& compliance);
+  void push_members(std::size_t block, Matrix force, PolynomialFlow& members,
+                    SurfaceField& surface) const;
   void match(const Block& block, const Matrix& compliance, int degree);
 
   const ReferenceShape* shape_;
@@ -88,6 +103,10 @@ class InteriorStep {
   BlockMatrix resistance_;
   std::vector<Ripples> ripples_;
   SurfaceField coasting_;
+
+  bool is_axial_ = false;  ///< its advection
+  Matrix advected_;        ///< what that adds to the free flow: fine on a sphere, or else members
+  SurfaceField advected_coasting_;
 };
 
 }  // namespace sonodrop

@@ -23,7 +23,7 @@ InteriorField::InteriorField(const DropletModel& model, const DropletMemory& mem
   SurfaceField frame = SurfaceField::Zero(1, harmonic_count(3, 1));
   set_translation(3, translation_scale(3) * velocity, frame);
   const auto dynamics = [&](const DropletModel::Liquid& liquid,
-                            const std::array<InteriorFlow, 2>& flows) -> Dynamics {
+                            const History<InteriorFlow>& flows) -> Dynamics {
     const PolynomialFlow now = flows[0].core(ball);
     const double rate = last_step > 0 ? 1 / last_step : 0;
     return {-liquid.viscosity / model.radius * curl(curl(now)) -

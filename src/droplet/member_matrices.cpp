@@ -4,7 +4,6 @@
 #include <vector>
 
 #include "core/heuristics.hpp"
-#include "droplet/ball_modes.hpp"
 #include "droplet/polynomial_flow.hpp"
 #include "math/product.hpp"
 
@@ -62,7 +61,7 @@ Matrix rounding_of(const BlockSurface& surface) {
 
 }  // namespace
 
-MemberMatrices::MemberMatrices(const Block& members, const BlockSurface& surface)
+MemberMatrices::MemberMatrices(const Block& members, int rows, const BlockSurface& surface)
     : rounding(rounding_of(surface)) {
   const Eigen::Index nodes = surface.radius.size();
   const Eigen::Index count = members.size();
@@ -73,7 +72,6 @@ MemberMatrices::MemberMatrices(const Block& members, const BlockSurface& surface
   Matrix on_surface(3 * nodes, count);
   Matrix velocities(3 * nodes, count);
   Matrix strains(5 * nodes, count);
-  const int rows = member_kind().rows;
   for (Eigen::Index i = 0; i < count; ++i) {
     const Slot& slot = members.slots[i];
     const Member member(rows, slot.row, slot.l);

@@ -16,20 +16,25 @@ const std::vector<Block>& SharedTables::field_blocks(int dimension, int degree, 
 }
 
 const std::vector<Block>& SharedTables::member_blocks(int degree, Symmetry symmetry) {
-  const SeriesKind kind = member_kind();
+  const SeriesKind kind = ball.member_kind();
   std::vector<Block>& blocks = blocks_[{degree, symmetry, kind.rows}];
   if (blocks.empty()) blocks = make_blocks(3, degree, symmetry, kind);
   return blocks;
 }
 
-ReferenceKey ReferenceKey::near(const Shape& shape, double radius, Symmetry symmetry,
-                                int member_degree, const ReferenceKey& last) {
+ReferenceKey ReferenceKey::near(const Shape& shape, Symmetry symmetry, const DropletModel& model,
+                                const ReferenceKey& last) {
+  // Without a past to remember, the interior can afford the shape's whole degree where that is
+  // cheap.
+  const bool is_cheap = model.medium.density == 0 && symmetry == Symmetry::axial;
+  const int affordable = is_cheap ? heuristics::kHighestDegree : heuristics::kCoupledDegree;
+  const int member_degree = model.has_interior() ? std::min(shape.degree(), affordable) : 0;
   ReferenceKey key{symmetry, shape.degree(), member_degree, {}};
   if (symmetry == Symmetry::spherical) return key;
   for (int l = 0; l <= key.degree; ++l) {
     for (int m = -l; m <= l; ++m) {
       const bool is_kept = m == 0 || symmetry == Symmetry::none;
-      key.series.push_back(is_kept ? shape.coefficients()[harmonic_index(l, m)] / radius : 0);
+      key.series.push_back(is_kept ? shape.coefficients()[harmonic_index(l, m)] / model.radius : 0);
     }
   }
   if (last.symmetry != symmetry || last.degree != key.degree ||
@@ -38,7 +43,7 @@ ReferenceKey ReferenceKey::near(const Shape& shape, double radius, Symmetry symm
   }
   std::vector<double> drift(key.series.size());
   std::ranges::transform(key.series, last.series, drift.begin(), std::minus());
-  return Shape(3, std::move(drift)).deformation_bound() < heuristics::kShapeDrift ? last : key;
+  return Shape(3, std::move(drift)).deformation_bound() < model.shortcuts.drift() ? last : key;
 }
 
 ReferenceShape::ReferenceShape(ReferenceKey own_key, const DropletModel& model,
@@ -66,7 +71,10 @@ ReferenceShape::ReferenceShape(ReferenceKey own_key, const DropletModel& model,
   if (is_spherical()) return;
   member_blocks = &tables.member_blocks(key.member_degree, key.symmetry);
   for (std::size_t b = 0; b < member_blocks->size(); ++b) {
-    members.emplace_back((*member_blocks)[b], surfaces[b]);
+    Matrix mass =
+        members.emplace_back((*member_blocks)[b], tables.ball.member_rows(), surfaces[b]).mass;
+    mass.diagonal() *= 1 + heuristics::kMemberRegularisation;
+    if (model.medium.density > 0) masses.emplace_back(std::move(mass));
   }
 }
 

@@ -18,7 +18,8 @@ namespace sonodrop {
 /// The tables that all of a rank's droplets share. References into it stay valid.
 class SharedTables {
  public:
-  explicit SharedTables(WaveTables tables) : waves(std::move(tables)) {}
+  SharedTables(WaveTables tables, int complete_degree)
+      : waves(std::move(tables)), ball(complete_degree) {}
 
   const std::vector<Block>& field_blocks(int dimension, int degree, Symmetry symmetry, int parts);
   const std::vector<Block>& member_blocks(int degree, Symmetry symmetry);
@@ -40,8 +41,8 @@ struct ReferenceKey {
   int member_degree = 0;       ///< 0 without an interior
   std::vector<double> series;  ///< of the shape at unit radius; empty for a sphere
 
-  /// For a shape of that equivalent radius. It is `last` if that is still near enough.
-  static ReferenceKey near(const Shape& shape, double radius, Symmetry symmetry, int member_degree,
+  /// It is `last` if that is still near enough.
+  static ReferenceKey near(const Shape& shape, Symmetry symmetry, const DropletModel& model,
                            const ReferenceKey& last);
 
   bool operator==(const ReferenceKey&) const = default;
@@ -63,6 +64,7 @@ struct ReferenceShape {
   // Of the interior. Member block b goes with field block b.
   const std::vector<Block>* member_blocks = nullptr;
   std::vector<MemberMatrices> members;  ///< empty on a sphere
+  std::vector<Cholesky> masses;         ///< the factors of theirs, if the fluids have inertia
   Advection* advection = nullptr;
   Advection::Region region;
   double roundness = 1;  ///< the least radius over the greatest

@@ -27,80 +27,82 @@ int matched_degree(const DropletModel& model, const ReferenceShape& shape) {
   return std::max(2, static_cast<int>(std::lround(shape.key.member_degree * shape.roundness)));
 }
 
-void fit(Matrix& series, Eigen::Index rows, Eigen::Index columns) {
-  if (series.size() == 0) series.resize(rows, 0);
-  set_columns(series, columns);
+void fit_series(History<Matrix>& history, Eigen::Index rows, Eigen::Index columns) {
+  for (Matrix& series : history.levels) {
+    if (series.size() == 0) series.resize(rows, 0);
+    set_columns(series, columns);
+  }
 }
+
+/// The twin's resistance is taken away.
+double sign_of(std::size_t interior) { return interior == 0 ? 1 : -1; }
 
 }  // namespace
 
+void DropletMemory::fit(const DropletModel& model, BallModes& ball) {
+  const int terms = harmonic_count(model.dimension, reference.degree);
+  fit_series(velocity, model.parts, terms);
+  fit_series(defect, model.parts, terms);
+  if (model.medium.density > 0) fit_series(lumps, model.parts * WaveTables::kLumps, terms);
+  for (std::size_t age = 0; age < kLevels && model.has_interior(); ++age) {
+    real[age].fit(reference, ball);
+    twin[age].fit(reference, ball);
+  }
+}
+
 DropletResponse::DropletResponse(const DropletModel& model, const ReferenceShape& shape,
-                                 BallModes& ball, DropletMemory memory, const StepWeights& weights,
-                                 const LinearLoad& load)
-    : shape_(&shape), memory_(std::move(memory)), weights_(weights) {
-  const std::vector<Block>& blocks = *shape.blocks;
-  for (SurfaceField& defect : memory_.defect) fit(defect, model.parts, load.force.cols());
-  recall_short_waves(model);
-  outer_slip_ = load.outer_slip;
-  inner_slip_ = load.inner_slip;
-  for (SurfaceField* slip : {&outer_slip_, &inner_slip_})
-    fit(*slip, model.parts, load.force.cols());
-  history_ -= outer_slip_;
-
-  for (const Block& block : blocks) {
-    const Vector damping = weights.tau * block.gather(load.stiffness).col(0).cwiseAbs();
-    resistance_.emplace_back(damping.asDiagonal());
+                                 BallModes& ball, const DropletMemory& memory,
+                                 const StepScheme& scheme, const SurfaceField& stiffness,
+                                 double advection)
+    : shape_(&shape), tension_(scheme.tau * stiffness) {
+  recall_short_waves(model, memory, scheme);
+  for (const Block& block : *shape.blocks) {
+    resistance_.emplace_back(block.gather(tension_).col(0).cwiseAbs().asDiagonal());
   }
-  drive_ = load.force + multiply(blocks, resistance_, load.coasting);
-  for (std::size_t b = 0; b < blocks.size() && load.damping.size() > 0; ++b) {
-    resistance_[b].diagonal() += blocks[b].gather(load.damping).col(0).cwiseAbs();
-  }
-  if (model.has_interior()) add_interiors(model, ball, load.coasting);
 
-  factors_.reserve(blocks.size());
-  for (std::size_t b = 0; b < blocks.size(); ++b) {
+  const int matched = matched_degree(model, shape);
+  for (std::size_t n = 0; n < 2 && model.has_interior(); ++n) {
+    const History<InteriorFlow>& history = n == 0 ? memory.real : memory.twin;
+    Impedance fluid = impedance_of(model, n == 0 ? model.own : model.medium, scheme.fluid_tau);
+    fluid.advective *= advection;
+    interiors_.push_back({InteriorStep(shape, ball, fluid, history.sum(scheme.past), matched)});
+    InteriorStep& step = interiors_.back().step;
+    for (std::size_t b = 0; b < resistance_.size(); ++b) {
+      resistance_[b] += sign_of(n) * step.resistance()[b];
+    }
+    if (fluid.advective > 0) {
+      expected_[n] = step.expect(history.sum(scheme.guess), memory.velocity.sum(scheme.guess),
+                                 model.shortcuts);
+    }
+    if (n == 1 && matched < shape.key.degree) resist_ripples(model, step.ripples());
+  }
+
+  factors_.reserve(resistance_.size());
+  for (std::size_t b = 0; b < resistance_.size(); ++b) {
     Matrix system = product(resistance_[b], mobility_[b]);
     system.diagonal().array() += 1;
     factors_.emplace_back(std::move(system));
   }
 }
 
-void DropletResponse::recall_short_waves(const DropletModel& model) {
-  const Impedance medium = impedance_of(model, model.medium, weights_.tau);
+void DropletResponse::recall_short_waves(const DropletModel& model, const DropletMemory& memory,
+                                         const StepScheme& scheme) {
+  const Impedance medium = impedance_of(model, model.medium, scheme.fluid_tau);
   const ShortWaves& waves = shape_->waves;
   lump_compliance_ =
       (medium.inertia + medium.viscous * WaveTables::squared_wavenumbers().array()).inverse();
   mobility_ = waves.mobility(&WaveTable::whole, lump_compliance_);
   grid_mobility_ = waves.mobility(&WaveTable::grid, lump_compliance_);
-  const Eigen::Index terms = memory_.defect[0].cols();
-  history_ = grid_history_ = SurfaceField::Zero(model.parts, terms);
+  remembered_ = grid_history_ = SurfaceField::Zero(model.parts, tension_.cols());
   if (medium.inertia == 0) return;
 
-  for (Matrix& lumps : memory_.lumps) fit(lumps, model.parts * WaveTables::kLumps, terms);
-  coasting_lumps_ = weights_.history[0] * memory_.lumps[0] + weights_.history[1] * memory_.lumps[1];
+  coasting_lumps_ = memory.lumps.sum(scheme.past);
   for (int j = 0; j < WaveTables::kLumps; ++j) {
     coasting_lumps_.middleRows(j * model.parts, model.parts) *=
         medium.inertia * lump_compliance_[j];
   }
-  history_ = waves.velocity(&WaveTable::whole, coasting_lumps_);
+  remembered_ = waves.velocity(&WaveTable::whole, coasting_lumps_);
   grid_history_ = waves.velocity(&WaveTable::grid, coasting_lumps_);
-}
-
-void DropletResponse::add_interiors(const DropletModel& model, BallModes& ball,
-                                    const SurfaceField& frame) {
-  const auto add = [&](const DropletModel::Liquid& liquid, std::array<InteriorFlow, 2>& past,
-                       std::optional<InteriorStep>& step, const SurfaceField& slip, double sign) {
-    for (InteriorFlow& flow : past) flow.fit(shape_->key, ball);
-    const InteriorStep& own = step.emplace(*shape_, ball, impedance_of(model, liquid, weights_.tau),
-                                           weights_, past, frame, matched_degree(model, *shape_));
-    for (std::size_t b = 0; b < resistance_.size(); ++b)
-      resistance_[b] += sign * own.resistance()[b];
-    drive_ += sign * multiply(*shape_->blocks, own.resistance(), own.coasting() - slip);
-    return &own;
-  };
-  add(model.own, memory_.real, real_, inner_slip_, 1);
-  const InteriorStep* twin = add(model.medium, memory_.twin, twin_, outer_slip_, -1);
-  if (matched_degree(model, *shape_) < shape_->key.degree) resist_ripples(model, twin->ripples());
 }
 
 // To a short ripple the surface is flat, and the fluid on either side gives half of the resistance.
@@ -117,13 +119,23 @@ void DropletResponse::resist_ripples(const DropletModel& model,
   }
 }
 
-SurfaceField DropletResponse::expected_defect() const {
-  return weights_.extrapolation[0] * memory_.defect[0] +
-         weights_.extrapolation[1] * memory_.defect[1];
+void DropletResponse::load(const InterfaceLoad& load, const SurfaceField& coasting,
+                           const InteriorCoordinates& interiors) {
+  const bool has_slip = load.outer_slip.size() > 0;
+  history_ = remembered_;
+  if (has_slip) history_ -= load.outer_slip;
+  drive_ = load.force + tension_.cwiseProduct(coasting);
+  for (std::size_t n = 0; n < interiors_.size(); ++n) {
+    auto& [step, slip, flow] = interiors_[n];
+    slip.setZero(coasting.rows(), coasting.cols());
+    if (has_slip) slip = n == 0 ? load.inner_slip : load.outer_slip;
+    step.advect(interiors[n], coasting);
+    drive_ += sign_of(n) * multiply(*shape_->blocks, step.resistance(), step.coasting() - slip);
+  }
 }
 
 SurfaceField DropletResponse::defect(const SurfaceField& on_grid, const SurfaceField& force) const {
-  return defect_change(on_grid, force) - grid_history_;
+  return on_grid - multiply(*shape_->blocks, grid_mobility_, force) - grid_history_;
 }
 
 SurfaceField DropletResponse::force(const SurfaceField& defect) const {
@@ -133,15 +145,6 @@ SurfaceField DropletResponse::force(const SurfaceField& defect) const {
 SurfaceField DropletResponse::velocity(const SurfaceField& force,
                                        const SurfaceField& defect) const {
   return velocity_change(force) + history_ + defect;
-}
-
-SurfaceField DropletResponse::defect_change(const SurfaceField& on_grid,
-                                            const SurfaceField& force) const {
-  return on_grid - multiply(*shape_->blocks, grid_mobility_, force);
-}
-
-SurfaceField DropletResponse::force_change(const SurfaceField& defect) const {
-  return -passed_on(multiply(*shape_->blocks, resistance_, defect));
 }
 
 SurfaceField DropletResponse::velocity_change(const SurfaceField& force) const {
@@ -157,33 +160,32 @@ SurfaceField DropletResponse::passed_on(const SurfaceField& load) const {
   return force;
 }
 
-SurfaceField DropletResponse::speed_per_force() const {
-  SurfaceField speeds = SurfaceField::Ones(drive_.rows(), drive_.cols());
-  for (std::size_t b = 0; b < mobility_.size(); ++b) {
-    const Eigen::ArrayXXi& index = (*shape_->blocks)[b].index;
-    for (Eigen::Index i = 0; i < index.size(); ++i) {
-      speeds(index(i)) = mobility_[b](i % index.rows(), i % index.rows());
-    }
+InteriorCoordinates DropletResponse::drive_interiors(const SurfaceField& velocity) {
+  InteriorCoordinates coordinates;
+  for (std::size_t n = 0; n < interiors_.size(); ++n) {
+    auto& [step, slip, flow] = interiors_[n];
+    flow.reset();  // one that no iteration needs is found only at the end
+    if (expected_[n].size() == 0) continue;
+    coordinates[n] = step.coordinates(flow.emplace(step.driven_to(velocity + slip)));
   }
-  return speeds;
+  return coordinates;
 }
 
-DropletMemory DropletResponse::advanced(const SurfaceField& force, const SurfaceField& defect,
-                                        const SurfaceField& velocity) const {
-  DropletMemory next;
-  next.reference = memory_.reference;
-  next.defect = {defect, memory_.defect[0]};
+void DropletResponse::advance(const SurfaceField& force, const SurfaceField& defect,
+                              const SurfaceField& velocity, DropletMemory& memory) {
+  memory.velocity.advance(velocity);
+  memory.defect.advance(defect);
   if (coasting_lumps_.size() > 0) {
-    next.lumps = {coasting_lumps_, memory_.lumps[0]};
     for (int j = 0; j < WaveTables::kLumps; ++j) {
-      next.lumps[0].middleRows(j * force.rows(), force.rows()) += lump_compliance_[j] * force;
+      coasting_lumps_.middleRows(j * force.rows(), force.rows()) += lump_compliance_[j] * force;
     }
+    memory.lumps.advance(std::move(coasting_lumps_));
   }
-  if (real_ && twin_) {
-    next.real = {real_->driven_to(velocity + inner_slip_), memory_.real[0]};
-    next.twin = {twin_->driven_to(velocity + outer_slip_), memory_.twin[0]};
+  for (std::size_t n = 0; n < interiors_.size(); ++n) {
+    auto& [step, slip, flow] = interiors_[n];
+    (n == 0 ? memory.real : memory.twin)
+        .advance(flow ? std::move(*flow) : step.driven_to(velocity + slip));
   }
-  return next;
 }
 
 }  // namespace sonodrop

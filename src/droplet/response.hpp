@@ -16,89 +16,93 @@
 #include <memory>
 #include <optional>
 
+#include "droplet/interface_load.hpp"
 #include "droplet/interior.hpp"
 #include "droplet/reference_shape.hpp"
 
 namespace sonodrop {
 
-/// What only the rank that solves for a droplet holds. Arrays are now, and a step before.
+/// What only the rank that solves for a droplet holds.
 struct DropletMemory {
   ReferenceKey reference;
-  std::array<Matrix, 2> lumps;  ///< m/s; see ShortWaves. Empty in Stokes flow.
-  std::array<SurfaceField, 2> defect;
-  std::array<InteriorFlow, 2> real;
-  std::array<InteriorFlow, 2> twin;
+  History<SurfaceField> velocity;
+  History<SurfaceField> defect;
+  History<Matrix> lumps;  ///< m/s; see ShortWaves. Empty in Stokes flow.
+  History<InteriorFlow> real;
+  History<InteriorFlow> twin;
+
+  /// Brings every history to the degree and the path of `reference`.
+  void fit(const DropletModel& model, BallModes& ball);
 
   void visit(auto& io) {
-    io("reference", reference)("short_waves", lumps)("defect", defect)("interior", real);
-    io("twin", twin);
+    io("reference", reference)("velocity", velocity)("defect", defect)("short_waves", lumps);
+    io("interior", real)("twin", twin);
   }
 };
 
-/// A droplet's loads over one step, as linear in its velocity u:
-/// force - tau stiffness (u - coasting), entry by entry.
-struct LinearLoad {
-  SurfaceField force;         ///< N, on the extrapolated droplet
-  SurfaceField stiffness;     ///< N/m; the same for all orders of a degree
-  SurfaceField coasting;      ///< m/s; the velocity that would end the step just there
-  SurfaceField outer_slip{};  ///< m/s; these three may be empty
-  SurfaceField inner_slip{};
-  SurfaceField damping{};  ///< N s/m; a further force of -damping u
-};
+/// The coordinates of the real interior's flow and of its twin's; see InteriorStep. Each is empty
+/// unless it is advected.
+using InteriorCoordinates = std::array<Vector, 2>;
 
+/// The matrices are those of a whole step, and the load is that of one iteration.
 class DropletResponse {
  public:
-  /// `shape` must be built from `memory.reference`, and outlive this.
+  /// `memory` must be fitted, and `shape` built from its reference. That must outlive this.
+  /// `stiffness` is in N/m, and `advection` is the share of that term which the step has.
   DropletResponse(const DropletModel& model, const ReferenceShape& shape, BallModes& ball,
-                  DropletMemory memory, const StepWeights& weights, const LinearLoad& load);
+                  const DropletMemory& memory, const StepScheme& scheme,
+                  const SurfaceField& stiffness, double advection);
 
-  /// The defect, extrapolated from the last steps.
-  [[nodiscard]] SurfaceField expected_defect() const;
+  [[nodiscard]] const InteriorCoordinates& expected_interiors() const { return expected_; }
+
+  /// Sets the load, as linear in the velocity u: force - tau stiffness (u - coasting). `coasting`
+  /// would end the step just where the load was found.
+  void load(const InterfaceLoad& load, const SurfaceField& coasting,
+            const InteriorCoordinates& interiors);
 
   /// The defect, given the velocity that the grid has under that force.
   [[nodiscard]] SurfaceField defect(const SurfaceField& on_grid, const SurfaceField& force) const;
   [[nodiscard]] SurfaceField force(const SurfaceField& defect) const;
   [[nodiscard]] SurfaceField velocity(const SurfaceField& force, const SurfaceField& defect) const;
 
-  // The linear parts of those three.
-  [[nodiscard]] SurfaceField defect_change(const SurfaceField& on_grid,
-                                           const SurfaceField& force) const;
-  [[nodiscard]] SurfaceField force_change(const SurfaceField& defect) const;
+  /// The part of a further load that reaches the medium, and the velocity that such a part adds.
+  [[nodiscard]] SurfaceField passed_on(const SurfaceField& load) const;
   [[nodiscard]] SurfaceField velocity_change(const SurfaceField& force) const;
 
-  /// The part of a further load that reaches the medium.
-  [[nodiscard]] SurfaceField passed_on(const SurfaceField& load) const;
+  /// Lets the interiors follow the surface.
+  [[nodiscard]] InteriorCoordinates drive_interiors(const SurfaceField& velocity);
 
-  /// Each coefficient's own mobility, which turns a force into a comparable speed.
-  [[nodiscard]] SurfaceField speed_per_force() const;
-
-  /// The memory at the end of the step. `force` is the one that the grid received.
-  [[nodiscard]] DropletMemory advanced(const SurfaceField& force, const SurfaceField& defect,
-                                       const SurfaceField& velocity) const;
+  /// Ends the step, after `drive_interiors`. `force` is the one that the grid received.
+  void advance(const SurfaceField& force, const SurfaceField& defect, const SurfaceField& velocity,
+               DropletMemory& memory);
 
  private:
-  void recall_short_waves(const DropletModel& model);
-  void add_interiors(const DropletModel& model, BallModes& ball, const SurfaceField& frame);
+  /// The real one, or its twin.
+  struct Interior {
+    InteriorStep step;
+    SurfaceField slip{};
+    std::optional<InteriorFlow> flow{};  ///< at the end of the step
+  };
+
+  void recall_short_waves(const DropletModel& model, const DropletMemory& memory,
+                          const StepScheme& scheme);
   void resist_ripples(const DropletModel& model, const std::vector<InteriorStep::Ripples>& ripples);
 
   const ReferenceShape* shape_;
-  DropletMemory memory_;
-  StepWeights weights_;
-
   Vector lump_compliance_;
   Matrix coasting_lumps_;
   BlockMatrix mobility_;
   BlockMatrix grid_mobility_;  ///< as the model expects it
-  SurfaceField history_;
+  SurfaceField remembered_;    ///< the velocity that the short waves' past leaves
   SurfaceField grid_history_;
-
-  SurfaceField outer_slip_;
-  SurfaceField inner_slip_;
-  std::optional<InteriorStep> real_;
-  std::optional<InteriorStep> twin_;
+  std::vector<Interior> interiors_;  ///< both or none
+  InteriorCoordinates expected_;
+  SurfaceField tension_;  ///< tau times the stiffness
   BlockMatrix resistance_;
-  SurfaceField drive_;
   std::vector<Lu> factors_;  ///< of 1 + resistance mobility
+
+  SurfaceField history_;
+  SurfaceField drive_;
 };
 
 }  // namespace sonodrop

@@ -19,47 +19,37 @@ double pair_amplitude(const Shape& shape, int top) {
   return shape.amplitude(top) + shape.amplitude(top - 1);
 }
 
-int resolved_degree(const Case& setup, const Droplet& droplet) {
-  const double pairs = kDegreesPerCell / 2 * droplet.radius / setup.domain.spacing + 1e-6;
+int resolved_degree(const DropletModel& model) {
+  const double pairs = kDegreesPerCell / 2 * model.cells_per_radius + 1e-6;
   return std::clamp(2 * static_cast<int>(std::min<double>(pairs, kHighestDegree)), 4,
                     kHighestDegree);
 }
 
 /// The smooth coupling cannot move what the grid does not resolve, but the sharp one can.
-int highest_degree(const Case& setup, const Droplet& droplet) {
-  return setup.coupling() == Coupling::sharp ? kHighestDegree : resolved_degree(setup, droplet);
+int highest_degree(const DropletModel& model) {
+  return model.is_sharp ? kHighestDegree : resolved_degree(model);
 }
 
 /// The amplitude below which a series may end at that degree.
-double negligible_tail(const Shape& shape, int degree, const Case& setup, const Droplet& droplet) {
+double negligible_tail(const Shape& shape, int degree, const DropletModel& model) {
   constexpr double kRounding = 1e-9;
-  const double tail = kTailOverDeformation * shape.deformation_bound() + kRounding * droplet.radius;
-  if (degree >= kCoupledDegree && can_ring(setup)) return kTailOfRinging * droplet.radius;
-  return degree < resolved_degree(setup, droplet)
-             ? tail
-             : std::max(tail, kTailOverRadius * droplet.radius);
+  const double tail = model.tail * shape.deformation_bound() + kRounding * model.radius;
+  if (degree >= kCoupledDegree && model.can_ring) return kTailOfRinging * model.radius;
+  return degree < resolved_degree(model) ? tail : std::max(tail, model.tail * model.radius);
 }
 
-bool is_too_short(const Shape& shape, const Case& setup, const Droplet& droplet) {
+bool is_too_short(const Shape& shape, const DropletModel& model) {
   const int degree = shape.degree();
-  return degree < highest_degree(setup, droplet) &&
-         pair_amplitude(shape, degree) > negligible_tail(shape, degree, setup, droplet);
+  return degree < highest_degree(model) &&
+         pair_amplitude(shape, degree) > negligible_tail(shape, degree, model);
 }
 
-bool is_too_long(const Shape& shape, const Case& setup, const Droplet& droplet) {
+bool is_too_long(const Shape& shape, const DropletModel& model) {
   const int shorter = shape.degree() - 2;
   return shorter >= kUsualDegree &&
          pair_amplitude(shape, shape.degree()) + pair_amplitude(shape, shorter) <
-             (shorter >= kCoupledDegree && can_ring(setup) ? kSpareTailOfRinging : kSpareTail) *
-                 negligible_tail(shape, shorter, setup, droplet);
-}
-
-SettledShape restored(Shape shape, const Case& setup, const Droplet& droplet,
-                      AngularGridCache& grids) {
-  const AngularGrid& grid = exact_grid(grids, shape.dimension(), shape.degree());
-  hold_volume_and_centroid(shape, volume_of(setup, droplet), grid);
-  const ShapeMeasures measures = measure(shape, grid);
-  return {std::move(shape), measures};
+             (shorter >= kCoupledDegree && model.can_ring ? kSpareTailOfRinging : kSpareTail) *
+                 negligible_tail(shape, shorter, model);
 }
 
 double lopsidedness(Shape shape) {
@@ -69,76 +59,74 @@ double lopsidedness(Shape shape) {
 }
 
 /// A contour is always treated as a circle, which only steers its solve.
-Symmetry symmetry_of(const DropletState& state, double radius) {
-  const auto is_within = [&](double departure, double limit, Symmetry symmetry) {
-    return departure < (state.symmetry > symmetry ? kPathHysteresis : 1) * limit * radius;
+Symmetry symmetry_of(const DropletState& state, const DropletModel& model) {
+  const auto is_within = [&](double departure, Symmetry symmetry) {
+    return departure < (state.symmetry > symmetry ? kPathHysteresis : 1) *
+                           model.shortcuts.symmetry() * model.radius;
   };
-  if (state.shape.dimension() == 2 ||
-      is_within(state.scales.deformation, kRoundDeformation, Symmetry::spherical)) {
+  if (model.dimension == 2 || is_within(state.scales.deformation, Symmetry::spherical)) {
     return Symmetry::spherical;
   }
-  return is_within(state.scales.lopsidedness, kAxialDeparture, Symmetry::axial) ? Symmetry::axial
-                                                                                : Symmetry::none;
+  return is_within(state.scales.lopsidedness, Symmetry::axial) ? Symmetry::axial : Symmetry::none;
 }
 
 }  // namespace
 
-SettledShape settle(const DropletState& state, const Case& setup, const Droplet& droplet,
-                    AngularGridCache& grids) {
-  Shape shape = state.shape;
-  // On a deformed shape, the interior's members of high degree are far from negligible one by one.
-  const bool is_held_by_members = state.symmetry != Symmetry::spherical &&
-                                  (shape.degree() <= kCoupledDegree || !can_ring(setup));
-  if (is_too_short(shape, setup, droplet)) {
-    shape.set_degree(shape.degree() + 2);
-  } else if (!is_held_by_members && is_too_long(shape, setup, droplet)) {
-    shape.set_degree(shape.degree() - 2);
-  }
-  return restored(std::move(shape), setup, droplet, grids);
+SettledShape settle(Shape shape, const DropletModel& model, AngularGridCache& grids) {
+  const AngularGrid& grid = exact_grid(grids, shape.dimension(), shape.degree());
+  hold_volume_and_centroid(shape, model.volume(), grid);
+  const ShapeMeasures measures = measure(shape, grid);
+  return {std::move(shape), measures};
 }
 
-SettledShape initial_shape(const Case& setup, const Droplet& droplet, AngularGridCache& grids) {
-  const int highest = highest_degree(setup, droplet);
-  const Shape whole =
-      Shape::spheroid(droplet.radius, droplet.aspect_ratio, setup.domain.dimension, highest);
+SettledShape initial_shape(const DropletModel& model, double aspect_ratio,
+                           AngularGridCache& grids) {
+  const int highest = highest_degree(model);
+  const Shape whole = Shape::spheroid(model.radius, aspect_ratio, model.dimension, highest);
   Shape shape = whole;
   shape.set_degree(std::min(kUsualDegree, highest));
-  while (is_too_short(shape, setup, droplet)) {
+  while (is_too_short(shape, model)) {
     const int degree = shape.degree() + 2;
     shape = whole;
     shape.set_degree(degree);
   }
-  return restored(std::move(shape), setup, droplet, grids);
+  return settle(std::move(shape), model, grids);
 }
 
-void adopt(SettledShape settled, const Case& setup, const Droplet& droplet, DropletState& state) {
+int fitting_degree(const DropletState& state, const DropletModel& model) {
+  const int degree = state.shape.degree();
+  if (is_too_short(state.shape, model)) return degree + 2;
+  // On a deformed shape, the interior's basis functions of high degree are far from negligible.
+  const bool is_held_inside =
+      state.symmetry != Symmetry::spherical && (degree <= kCoupledDegree || !model.can_ring);
+  return !is_held_inside && is_too_long(state.shape, model) ? degree - 2 : degree;
+}
+
+void adopt(SettledShape settled, const DropletModel& model, DropletState& state) {
   state.shape = std::move(settled.shape);
   state.measures = settled.measures;
-  const std::size_t terms = state.shape.coefficients().size();
-  state.earlier_shape.resize(terms);
+  state.series[0] = as_vector(state.shape.coefficients());
+  const Eigen::Index terms = state.series[0].size();
+  for (Vector& level : state.series.levels) level.conservativeResizeLike(Vector::Zero(terms));
   DropletScales& scales = state.scales;
   scales.mean_shape.resize(terms);
   scales.deformation = std::max(kFading * scales.deformation, state.shape.deformation_bound());
   scales.lopsidedness = std::max(kFading * scales.lopsidedness, lopsidedness(state.shape));
-  state.symmetry = symmetry_of(state, droplet.radius);
+  state.symmetry = symmetry_of(state, model);
   for (Series& component : state.sound.tangential) {
     if (component.empty()) continue;
-    component.resize(harmonic_count(state.shape.dimension(), state.shape.degree() + 2));
+    component.resize(harmonic_count(model.dimension, state.shape.degree() + 2));
   }
-  // A lone droplet that the grid follows sits symmetrically on it.
-  const bool could_be_pinned =
-      setup.sound && setup.sound->viscous && (setup.droplets.size() > 1 || !setup.domain.follow);
-  const double spacing = setup.domain.spacing / (could_be_pinned ? kStreamingMarkers : 1);
-  state.rings =
-      std::max(state.rings, marker_rings(state.measures.stretch(), spacing, state.shape.degree()));
+  state.rings = std::max(state.rings, marker_rings(state.measures.stretch(), model.marker_spacing,
+                                                   state.shape.degree()));
 }
 
 double series_tail(const Shape& shape) {
   return pair_amplitude(shape, shape.degree()) / shape.mean_radius();
 }
 
-std::optional<std::string> shape_fault(const Case& setup, const Shape& shape,
-                                       const ShapeMeasures& measures) {
+std::optional<std::string> shape_fault(const DropletModel& model, const SettledShape& settled) {
+  const auto& [shape, measures] = settled;
   if (!std::isfinite(measures.volume + measures.aspect_ratio)) {
     return "has diverged";
   }
@@ -150,13 +138,13 @@ std::optional<std::string> shape_fault(const Case& setup, const Shape& shape,
     if (shape.degree() == kHighestDegree) {
       return fmt::format("is too deformed for a series of the highest degree, {}", kHighestDegree);
     }
-    if (setup.coupling() == Coupling::sharp) return "deforms faster than its series can follow";
+    if (model.is_sharp) return "deforms faster than its series can follow";
     return fmt::format("is too deformed for this grid, which resolves its shape to degree {}",
                        shape.degree());
   }
-  if (setup.domain.boundary == Boundary::open) return std::nullopt;
-  const Vec3 box = setup.domain.size();
-  const double width = setup.domain.dimension == 3 ? std::min(box.x, box.y) : box.x;
+  const Vec3& box = model.period;
+  if (box.z == 0) return std::nullopt;
+  const double width = model.dimension == 3 ? std::min(box.x, box.y) : box.x;
   // An oblate droplet reaches its outer radius sideways, and a prolate one upwards.
   if (2 * measures.outer_radius >= (measures.aspect_ratio >= 1 ? width : box.z)) {
     return "has spread as wide as the box, and meets its own periodic image";

@@ -5,12 +5,13 @@
 #include <optional>
 #include <string>
 
+#include "droplet/droplet_model.hpp"
 #include "droplet/droplet_state.hpp"
 #include "sonodrop/math/angular_grid.hpp"
 
 namespace sonodrop {
 
-/// A shape with its volume and centroid restored, and its degree fitted to its coefficients.
+/// A shape with its volume and centroid restored.
 struct SettledShape {
   Shape shape;
   ShapeMeasures measures;
@@ -18,19 +19,20 @@ struct SettledShape {
   void visit(auto& io) { io("shape", shape)("measures", measures); }
 };
 
-SettledShape settle(const DropletState& state, const Case& setup, const Droplet& droplet,
-                    AngularGridCache& grids);
+SettledShape settle(Shape shape, const DropletModel& model, AngularGridCache& grids);
 
-SettledShape initial_shape(const Case& setup, const Droplet& droplet, AngularGridCache& grids);
+SettledShape initial_shape(const DropletModel& model, double aspect_ratio, AngularGridCache& grids);
 
-/// Puts the shape into the state, and brings all that depends on it up to date.
-void adopt(SettledShape settled, const Case& setup, const Droplet& droplet, DropletState& state);
+/// The degree that the state's shape should go on with.
+int fitting_degree(const DropletState& state, const DropletModel& model);
+
+/// Makes the shape the state's present one, and brings all that depends on it up to date.
+void adopt(SettledShape settled, const DropletModel& model, DropletState& state);
 
 /// The amplitude of the shape's last two degrees, over its radius.
 double series_tail(const Shape& shape);
 
 /// Why the method cannot follow this droplet any further, if so.
-std::optional<std::string> shape_fault(const Case& setup, const Shape& shape,
-                                       const ShapeMeasures& measures);
+std::optional<std::string> shape_fault(const DropletModel& model, const SettledShape& settled);
 
 }  // namespace sonodrop

@@ -15,6 +15,7 @@ sonodrop_layer(flow
     planning.cpp
     stages.cpp
     stencil.cpp
+    stokes_solver.cpp
     transfer.cpp
   PUBLIC sonodrop::core
   PRIVATE PkgConfig::PETSC)

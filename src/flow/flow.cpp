@@ -1,34 +1,14 @@
 #include "sonodrop/flow/flow.hpp"
 
-#include <cmath>
 #include <stdexcept>
 #include <utility>
 
 #include "momentum.hpp"
 #include "rows.hpp"
-#include "sonodrop/core/error.hpp"
-#include "sonodrop/flow/planning.hpp"
 #include "stokes_solver.hpp"
 
 namespace sonodrop {
 namespace {
-
-FlowSetup checked(FlowSetup setup, int ranks) {
-  for (const double value : {setup.spacing, setup.density, setup.viscosity}) {
-    if (!std::isfinite(value) || value <= 0) {
-      throw InputError("a flow needs a positive spacing, density and viscosity");
-    }
-  }
-  setup.solver = resolve_solver(setup.solver, setup.cells, setup.dimension, ranks);
-  return setup;
-}
-
-std::unique_ptr<StokesSolver> make_solver(const FlowSetup& setup, const Grid& grid) {
-#if SONODROP_WITH_FFTW
-  if (setup.solver == SolverKind::fft) return make_fft_solver(grid);
-#endif
-  return make_multigrid_solver(grid, setup.reproducible);
-}
 
 void clear(VectorField& field) {
   for (Field& component : field) component.fill(0);
@@ -127,16 +107,7 @@ void Flow::begin_pressure() {
 Field Flow::solve_pressure() {
   leave_phase(Phase::pressure);
   gather_force();
-  Field pressure;
-  grid_.comm().together([&] { pressure = Field(grid_); });
-  for (const int axis : grid_.axes()) {
-    const Field& force = work_[axis];
-    for_each_owned_cell(grid_, [&](std::ptrdiff_t at) {
-      pressure[at] += (force[at + grid_.stride(axis)] - force[at]) / grid_.spacing();
-    });
-  }
-  solver_->solve_poisson(pressure);
-  return pressure;
+  return pressure_under(grid_, *solver_, work_);
 }
 
 void Flow::set_velocity(const std::function<Vec3(const Vec3&)>& velocity) {

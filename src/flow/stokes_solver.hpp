@@ -3,7 +3,7 @@
 #include <array>
 #include <memory>
 
-#include "sonodrop/flow/grid.hpp"
+#include "sonodrop/flow/flow.hpp"
 
 namespace sonodrop {
 
@@ -37,6 +37,15 @@ std::unique_ptr<StokesSolver> make_fft_solver(const Grid& grid);
 
 /// With `reproducible`, nothing is remembered from one solve to the next.
 std::unique_ptr<StokesSolver> make_multigrid_solver(const Grid& grid, bool reproducible);
+
+/// The setup with its solver chosen. Throws InputError.
+FlowSetup checked(FlowSetup setup, int ranks);
+
+/// The one that a checked setup asks for.
+std::unique_ptr<StokesSolver> make_solver(const FlowSetup& setup, const Grid& grid);
+
+/// The pressure that takes up the divergence of a force density, whose ghosts are filled.
+Field pressure_under(const Grid& grid, StokesSolver& solver, const VectorField& force);
 
 inline constexpr const char* kNotFiniteMessage =
     "the flow diverged: the force on the fluid or its velocity is no longer finite";

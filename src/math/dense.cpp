@@ -22,10 +22,19 @@ Matrix Cholesky::half_solve(Matrix b) const {
   return b;
 }
 
-Matrix Cholesky::solve(Matrix b) const {
-  b = half_solve(std::move(b));
-  lower_.transpose().triangularView<Eigen::Upper>().solveInPlace(b);
-  return b;
+Matrix Cholesky::solve(Matrix b) const { return from_orthonormal(half_solve(std::move(b))); }
+
+Matrix Cholesky::to_orthonormal(const Matrix& x) const {
+  Matrix y(x.rows(), x.cols());
+  for (Eigen::Index i = 0; i < x.rows(); ++i) {
+    y.row(i) = lower_.col(i).tail(x.rows() - i).transpose().lazyProduct(x.bottomRows(x.rows() - i));
+  }
+  return y;
+}
+
+Matrix Cholesky::from_orthonormal(Matrix y) const {
+  lower_.transpose().triangularView<Eigen::Upper>().solveInPlace(y);
+  return y;
 }
 
 Matrix Cholesky::inverse() const {

@@ -23,6 +23,10 @@ class Cholesky {
   [[nodiscard]] Matrix solve(Matrix b) const;
   [[nodiscard]] Matrix inverse() const;
 
+  /// L^T x, whose length is that of x in the norm of A, and back.
+  [[nodiscard]] Matrix to_orthonormal(const Matrix& x) const;
+  [[nodiscard]] Matrix from_orthonormal(Matrix y) const;
+
  private:
   Matrix lower_;
 };

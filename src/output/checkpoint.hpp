@@ -37,6 +37,9 @@ class Checkpoint {
   /// The one that the run has had so far.
   [[nodiscard]] Coupling coupling() const { return case_.coupling(); }
 
+  /// Likewise, if its box is automatic.
+  [[nodiscard]] std::optional<double> resolution() const { return case_.domain.resolution; }
+
   /// Throws InputError, with the key at fault, unless `setup` can go on from this checkpoint.
   void check_continuable(const Case& setup) const;
 

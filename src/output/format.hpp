@@ -12,7 +12,7 @@ namespace sonodrop {
 
 // Raise a version when an older program would misread the files.
 inline constexpr std::int64_t kFormatVersion = 1;  ///< of the results
-inline constexpr std::int64_t kCheckpointVersion = 2;
+inline constexpr std::int64_t kCheckpointVersion = 3;
 
 inline void write_provenance(Hdf5Writer& file, const std::string& case_text,
                              std::int64_t version = kFormatVersion) {

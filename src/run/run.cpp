@@ -71,7 +71,8 @@ class Run {
 
  private:
   std::optional<Checkpoint> find_checkpoint();
-  void start_afresh();
+  std::optional<StopReason> start();
+  void interrupt_search(StopReason reason);
   void resume(const Checkpoint& checkpoint);
   void take_over_folder();
   StopReason advance();
@@ -135,7 +136,13 @@ RunSummary Run::execute() {
 
   try {
     simulation_.emplace(setup_, comm_);
-    checkpoint ? resume(*checkpoint) : start_afresh();
+    checkpoint ? resume(*checkpoint) : take_over_folder();
+    if (!is_recorded_) {
+      if (const std::optional<StopReason> stop = start()) {
+        interrupt_search(*stop);
+        return summary_;
+      }
+    }
     if (options_.on_start) options_.on_start(*simulation_, checkpoint ? checkpoint->path() : "");
     conclude(advance());
   } catch (const RunError& error) {
@@ -168,8 +175,12 @@ std::optional<Checkpoint> Run::find_checkpoint() {
     Checkpoint checkpoint(path, comm_);
     if (setup_.flow.coupling == Coupling::automatic && checkpoint.coupling() == Coupling::smooth) {
       setup_.flow.coupling = Coupling::smooth;  // a run goes on under the model that it began with
-      case_text_ = to_toml(setup_);
     }
+    if (setup_.domain.is_resolution_automatic && checkpoint.resolution()) {
+      setup_.domain.resolution = checkpoint.resolution();  // and on the same grid
+      setup_ = with_box(std::move(setup_));
+    }
+    case_text_ = to_toml(setup_);
     checkpoint.check_continuable(setup_);
     History::check_continuable(folder_.history(), comm_);
     for (const std::string& fault : faults) {
@@ -194,16 +205,26 @@ void Run::take_over_folder() {
   has_folder_ = true;
 }
 
-void Run::start_afresh() {
-  take_over_folder();
-  while (simulation_->seek_rest()) {
-    if (!consult_watch().stop) continue;
-    throw RunError(
-        "the run was stopped during its search for the resting state, before there was anything "
-        "to save; give it more time, or leave out time.start");
-  }
+/// Finds the resting state if the case asks for it, and records the first state. Returns why it was
+/// stopped before that, if it was.
+std::optional<StopReason> Run::start() {
   history_.emplace(folder_.history(), -1, comm_);
+  while (simulation_->seek_rest()) {
+    is_checkpointed_ = false;
+    if (options_.on_search) options_.on_search(*simulation_);
+    const Watch::Verdict verdict = consult_watch();
+    if (verdict.stop) return verdict.stop;
+    if (verdict.checkpoint) save_checkpoint();
+  }
   record_state();
+  return std::nullopt;
+}
+
+void Run::interrupt_search(StopReason reason) {
+  summary_.stop_reason = reason;
+  take_simulation_warnings();
+  save_checkpoint();
+  write_summary();
 }
 
 void Run::resume(const Checkpoint& checkpoint) {
@@ -215,17 +236,19 @@ void Run::resume(const Checkpoint& checkpoint) {
   for (const std::string& warning : simulation_warnings_) warn(warning);
   summary_.time = simulation_->time();
   summary_.steps = step;
-  summary_.droplets = simulation_->droplets();
+  const bool has_started = !simulation_->rest_progress();
+  if (has_started) summary_.droplets = simulation_->droplets();
 
   take_over_folder();
   folder_.note_checkpoint();
   for (const std::int64_t later : folder_.steps(Series::checkpoints)) {
     if (later > step) folder_.set_aside_checkpoint(later);
   }
-  resume_history(checkpoint);
+  if (has_started) resume_history(checkpoint);
   if (const std::size_t missing = snapshots_.resume(std::move(record.snapshots), *simulation_)) {
     warn(fmt::format("{} earlier snapshot(s) are missing, and have left the index", missing));
   }
+  if (!has_started) return;
   is_recorded_ = true;
   is_checkpointed_ = true;
   add_snapshot_if_due();  // the last run may have given it up
@@ -393,7 +416,8 @@ void Run::salvage(const std::string& failure) {
     });
   }
   if (simulation_) {
-    if (history_ && simulation_->steps() == summary_.steps) attempt([&] { measure_flow(); });
+    if (!summary_.droplets.empty() && simulation_->steps() == summary_.steps)
+      attempt([&] { measure_flow(); });
     take_simulation_warnings();
   }
   summary_.stop_reason = StopReason::error;

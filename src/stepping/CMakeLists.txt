@@ -1,33 +1,18 @@
-# Programs link this layer, and with it all those before it, as sonodrop::simulation.
-sonodrop_layer(simulation
+sonodrop_layer(stepping
   SOURCES
+    anderson.cpp
     centre_system.cpp
-    dampers.cpp
     drive_clock.cpp
-    film_strength.cpp
-    flow_probe.cpp
-    gmres.cpp
-    loads.cpp
-    monitor.cpp
-    motion.cpp
-    observer.cpp
-    open_box.cpp
+    error_norm.cpp
+    nonlinear_solver.cpp
+    residual.cpp
     rest.cpp
-    ripple_sweep.cpp
-    simulation.cpp
-    sound_load.cpp
-    springs.cpp
-    state.cpp
-    state_archive.cpp
-    state_format_1.cpp
     step_control.cpp
-    step_limits.cpp
+    step_solver.cpp
     stepper.cpp
-    surface_routes.cpp
     surface_solve.cpp
-    trip_blend.cpp
   PUBLIC
-    sonodrop::theory
+    sonodrop::model
   PRIVATE
     Eigen3::Eigen
     PkgConfig::PETSC

@@ -2,6 +2,7 @@
 
 #include <Eigen/LU>
 #include <Eigen/SparseCholesky>
+#include <utility>
 
 #include "sonodrop/core/error.hpp"
 
@@ -10,14 +11,32 @@ namespace {
 
 Eigen::Matrix3d matrix_of(const ContactSpring& spring) {
   const Eigen::Vector3d direction = as_column(spring.direction);
-  return spring.stiffness * direction * direction.transpose() + spring.sideways;
+  return spring.stiffness * direction * direction.transpose();
 }
 
 auto of_droplet(auto& vector, std::size_t droplet) {
   return vector.template segment<3>(3 * static_cast<Eigen::Index>(droplet));
 }
 
+/// The harmonics of a shape's degrees from 2 up, in one direction.
+Vector harmonics_towards(const Shape& shape, const Vec3& direction) {
+  HarmonicValues harmonics(shape.dimension(), shape.degree());
+  harmonics.evaluate(spherical_frame(shape.dimension(), direction));
+  Vector values = Eigen::Map<const Vector>(harmonics.value().data(), std::ssize(harmonics.value()));
+  values.head(harmonic_count(shape.dimension(), 1)).setZero();
+  return values;
+}
+
 }  // namespace
+
+ContactSpring::ContactSpring(const Contact& contact, const Shape& first_shape,
+                             const Shape& second_shape)
+    : first(contact.first),
+      second(contact.second),
+      direction(contact.direction),
+      stiffness(contact.stiffness),
+      harmonics{harmonics_towards(first_shape, contact.separation),
+                harmonics_towards(second_shape, -contact.separation)} {}
 
 struct CentreSystem::Factors {
   Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>> solver;
@@ -25,10 +44,10 @@ struct CentreSystem::Factors {
 
 // With dV the change of each velocity, (1 / mobility + tau K) dV = -tau K slip.
 CentreSystem::CentreSystem(int dimension, double tau, std::span<const Eigen::Matrix3d> mobilities,
-                           const CentreStiffness& stiffness)
+                           CentreStiffness stiffness)
     : dimension_(dimension),
       tau_(tau),
-      stiffness_(&stiffness),
+      stiffness_(std::move(stiffness)),
       factors_(std::make_unique<Factors>()) {
   std::vector<Eigen::Triplet<double>> entries;
   const auto add = [&](std::size_t row, std::size_t column, const Eigen::Matrix3d& block) {
@@ -38,9 +57,9 @@ CentreSystem::CentreSystem(int dimension, double tau, std::span<const Eigen::Mat
     Eigen::Matrix3d mobility = (mobilities[i] + mobilities[i].transpose()) / 2;
     if (dimension == 2) mobility(1, 1) = mobility(0, 0);  // nothing acts along y
     add(i, i, resistances_.emplace_back(mobility.inverse()));
-    add(i, i, tau * stiffness.traps[i]);
+    add(i, i, tau * stiffness_.traps[i]);
   }
-  for (const ContactSpring& spring : stiffness.contacts) {
+  for (const ContactSpring& spring : stiffness_.contacts) {
     const Eigen::Matrix3d block = tau * matrix_of(spring);
     add(spring.first, spring.first, block);
     add(spring.second, spring.second, block);
@@ -65,9 +84,9 @@ std::vector<Vec3> CentreSystem::forces(std::span<const SurfaceField> slips,
   };
   Vector pull(3 * std::ssize(slips));
   for (std::size_t i = 0; i < slips.size(); ++i) {
-    of_droplet(pull, i) = -stiffness_->traps[i] * velocity(i);
+    of_droplet(pull, i) = -stiffness_.traps[i] * velocity(i);
   }
-  for (const ContactSpring& spring : stiffness_->contacts) {
+  for (const ContactSpring& spring : stiffness_.contacts) {
     if (slips[spring.first].size() + slips[spring.second].size() == 0) continue;
     const double bulging =
         bulge(spring.first, spring.harmonics[0]) + bulge(spring.second, spring.harmonics[1]);
@@ -86,6 +105,20 @@ std::vector<Vec3> CentreSystem::forces(std::span<const SurfaceField> slips,
     forces.push_back({force[0], force[1], force[2]});
   }
   return forces;
+}
+
+std::vector<Vec3> CentreSystem::lasting(std::span<const Vec3> displacements) const {
+  Vector drag(3 * std::ssize(displacements));
+  for (std::size_t i = 0; i < displacements.size(); ++i) {
+    of_droplet(drag, i) = resistances_[i] * as_column(displacements[i]);
+  }
+  const Vector left = factors_->solver.solve(drag);
+  std::vector<Vec3> all;
+  all.reserve(displacements.size());
+  for (Eigen::Index at = 0; at < left.size(); at += 3) {
+    all.push_back({left[at], left[at + 1], left[at + 2]});
+  }
+  return all;
 }
 
 }  // namespace sonodrop

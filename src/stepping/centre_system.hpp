@@ -8,18 +8,19 @@
 #include <span>
 #include <vector>
 
-#include "sonodrop/core/communicator.hpp"
+#include "contact/repulsion.hpp"
 #include "surface/surface_field.hpp"
 
 namespace sonodrop {
 
 /// A contact's force, as linear in its two droplets' moves.
 struct ContactSpring {
+  ContactSpring(const Contact& contact, const Shape& first_shape, const Shape& second_shape);
+
   std::size_t first = 0;
   std::size_t second = 0;
-  Vec3 direction;            ///< across the gap, from the first to the second
-  double stiffness = 0;      ///< N/m, of the gap
-  Eigen::Matrix3d sideways;  ///< N/m, against sliding
+  Vec3 direction;        ///< across the gap, from the first to the second
+  double stiffness = 0;  ///< N/m, of the gap
 
   /// The harmonics at the gap on each droplet, since a change of shape closes it too.
   std::array<Vector, 2> harmonics;
@@ -34,9 +35,8 @@ struct CentreStiffness {
 class CentreSystem {
  public:
   /// `mobilities` are each droplet's velocity per force over the implicit step `tau`.
-  /// `stiffness` must outlive this.
   CentreSystem(int dimension, double tau, std::span<const Eigen::Matrix3d> mobilities,
-               const CentreStiffness& stiffness);
+               CentreStiffness stiffness);
   ~CentreSystem();
 
   /// Collective. The further force on each droplet. `slips` are the normal moments of its velocity
@@ -45,12 +45,15 @@ class CentreSystem {
   [[nodiscard]] std::vector<Vec3> forces(std::span<const SurfaceField> slips,
                                          const Communicator& comm = {}) const;
 
+  /// What is left of displacements of the centres after the step.
+  [[nodiscard]] std::vector<Vec3> lasting(std::span<const Vec3> displacements) const;
+
  private:
   struct Factors;
 
   int dimension_;
   double tau_;
-  const CentreStiffness* stiffness_;
+  CentreStiffness stiffness_;
   std::vector<Eigen::Matrix3d> resistances_;
   std::unique_ptr<Factors> factors_;
 };

@@ -3,10 +3,11 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numbers>
 
 #include "case/drive.hpp"
 #include "case/drive_corners.hpp"
-#include "core/heuristics.hpp"
+#include "stepping/constants.hpp"
 
 namespace sonodrop {
 namespace {
@@ -39,21 +40,24 @@ bool DriveClock::jumps_at(double time) const {
          change(*corner, std::nextafter(*corner, kNever)) > kRounding;
 }
 
-bool DriveClock::changes(double from, double to) const {
-  return !corners_.empty() && (jumps_at(from) || change(just_after(from), to) > 0);
-}
-
 double DriveClock::longest_step(double time) const {
   if (const std::optional<Modulation>& swing = setup_->drive.modulation;
       swing && just_after(time) >= swing->start && just_after(time) < swing->end.value_or(kNever)) {
-    const double step = 1 / (heuristics::kStepsPerModulation * swing->frequency);
+    // The scheme then shifts a resonance by half of the tolerance.
+    const double step = std::sqrt(stepping::kPhaseOverTolerance * setup_->time.tolerance / 2) /
+                        (2 * std::numbers::pi * swing->frequency);
     return step / std::max(1.0, change(just_after(time), std::min(time + step, next_corner(time))) /
-                                    heuristics::kMostDriveChange);
+                                    stepping::kMostDriveChange);
   }
   const double corner = next_corner(time);
   if (corner == kNever) return kNever;
   const double ahead = change(just_after(time), corner);
-  return ahead > 0 ? heuristics::kMostDriveChange / ahead * (corner - time) : kNever;
+  return ahead > 0 ? stepping::kMostDriveChange / ahead * (corner - time) : kNever;
+}
+
+double DriveClock::change_ahead(double time) const {
+  const double corner = next_corner(time);
+  return corner == kNever || setup_->drive.modulation ? 0 : change(just_after(time), corner);
 }
 
 double DriveClock::change(double from, double to) const {

@@ -19,10 +19,12 @@ class DriveClock {
   [[nodiscard]] double first_stop(double time, double stop) const;
 
   [[nodiscard]] bool jumps_at(double time) const;
-  [[nodiscard]] bool changes(double from, double to) const;
 
   /// The longest step that cannot pass over a change. It is infinite while the sound is steady.
   [[nodiscard]] double longest_step(double time) const;
+
+  /// How much a ramp will still change the sound; see `change`.
+  [[nodiscard]] double change_ahead(double time) const;
 
  private:
   /// The greatest change of a wave: of its amplitude as a share, or of its phase in radians.

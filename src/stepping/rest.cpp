@@ -1,44 +1,258 @@
 #include "stepping/rest.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
-#include "core/heuristics.hpp"
+#include "sonodrop/core/error.hpp"
 
 namespace sonodrop {
+namespace {
 
-void RestWatch::disturb(double time) {
-  disturbed_ = moved_ = time;
-  is_at_rest_ = is_untouched_ = false;
-  paths_.clear();
+using namespace stepping;
+
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+/// The change of a droplet's centre along each axis and of its shape in the last step, over what
+/// rest allows.
+std::array<double, 4> last_change(const DropletState& droplet, const LeastErrors& allowed) {
+  const Vec3 move = (droplet.centre[0] - droplet.centre[1]) / allowed.centre;
+  const double bulge =
+      shape_change(droplet.shape.dimension(), droplet.series[0] - droplet.series[1]);
+  return {std::abs(move.x), std::abs(move.y), std::abs(move.z), bulge / allowed.shape};
 }
 
-void RestWatch::begin_at_rest() {
-  disturbed_ = moved_ = 0;
-  is_at_rest_ = is_untouched_ = true;
+}  // namespace
+
+double crowd_limit(std::span<const DropletState> droplets) {
+  Vec3 common;
+  for (const DropletState& droplet : droplets) common += droplet.velocity;
+  common = common / static_cast<double>(droplets.size());
+  double limit = kInfinity;
+  for (const DropletState& droplet : droplets) {
+    limit = std::min(
+        limit, kLongestMove * droplet.measures.inner_radius / norm(droplet.velocity - common));
+  }
+  return limit;
 }
 
-void RestWatch::observe(std::span<const Stride> strides, double time, double dt, double noise) {
-  using namespace heuristics;
-  const double elapsed = time - disturbed_;
-  paths_.resize(strides.size());
-  bool is_calm = true;
-  for (std::size_t i = 0; i < strides.size(); ++i) {
-    const auto& [centre, shape, stirring, radius] = strides[i];
-    const std::array moves{centre.x, centre.y, centre.z, shape, stirring};
-    for (std::size_t n = 0; n < moves.size(); ++n) {
-      const double path = paths_[i][n] += std::abs(moves[n]);
-      const double ahead = std::abs(moves[n]) / dt * elapsed;
-      const bool is_length = n + 1 < moves.size();
-      const double allowed = is_length
-                                 ? std::max(kRestingShare * std::min(path, radius), noise * elapsed)
-                                 : std::max(kRestingShare * path, noise);
-      is_calm = is_calm && ahead <= allowed;
+Rest::Rest(const Case& setup, State& state, Loads& loads, Monitor& monitor, Residual& residual,
+           StepSolver& solver, double energy_density)
+    : setup_(setup),
+      state_(state),
+      loads_(loads),
+      monitor_(monitor),
+      residual_(residual),
+      solver_(solver),
+      energy_density_(energy_density) {
+  search_.is_on = setup.time.start == Start::rest;
+}
+
+void Rest::disturb() {
+  is_reached_ = false;
+  next_look_ = disturbed_ = state_.clock.time;
+}
+
+// Where the trap is not stiff, the sound's force or the weight still moves a droplet in some time.
+Rest::Times Rest::times() {
+  const std::vector<Eigen::Matrix3d> traps = loads_.traps(state_.droplets, state_.clock.time);
+  Times scales{kInfinity, 0, 0};
+  for (std::size_t i = 0; i < traps.size(); ++i) {
+    DropletModel model = state_.models[i];
+    const DropletState& droplet = state_.droplets[i];
+    const double force =
+        std::max(norm(droplet.sound.force), norm(droplet.body_force) * model.volume());
+    const double reach = loads_.wavenumber() > 0 ? 1 / loads_.wavenumber() : model.radius;
+    const double stiffness =
+        std::max({traps[i].trace(), force / reach,
+                  kLeastSwing * energy_density_ * model.volume() / square(reach)});
+    // The slowest flow is a droplet's spin, or the spread of momentum through the box.
+    const double side = std::ranges::max(state_.flow->grid().cells()) * setup_.domain.spacing;
+    const double viscosity = std::min(model.own.viscosity, model.medium.viscosity);
+    scales.endless = std::max({scales.endless, model.own.density * square(model.radius) / viscosity,
+                               model.medium.density * square(side) / model.medium.viscosity});
+    model.own.density = model.medium.density = 0;
+    const double shape = Oscillator::of_shape(model, 2).response_time();
+    const double centre =
+        stiffness > 0 ? Oscillator::of_centre(model, stiffness).response_time() : 0;
+    scales.shape = std::min(scales.shape, shape);
+    scales.droplets = std::max({scales.droplets, shape, centre});
+  }
+  scales.endless = kRestingStep * std::max(scales.endless, scales.droplets);
+  return scales;
+}
+
+// A droplet is about its speed times its response time from its balance. That only spares the cost
+// of a look while it is far away.
+bool Rest::may_be_near() const {
+  const Accuracy accuracy = Accuracy::of_rest(setup_.time.tolerance);
+  const double step = state_.clock.last_steps[0];
+  for (std::size_t i = 0; i < state_.droplets.size(); ++i) {
+    const DropletModel& model = state_.models[i];
+    const double trap = residual_.traps()[i];
+    const DropletState& droplet = state_.droplets[i];
+    const LeastErrors allowed(accuracy, setup_, state_, i, trap);
+    const double shape = last_change(droplet, allowed).back();
+    const double speed = norm(droplet.velocity) - false_drift(droplet, setup_.time.tolerance);
+    const double centre_time = trap > 0 ? Oscillator::of_centre(model, trap).response_time() : step;
+    if (speed * centre_time > allowed.centre ||
+        shape * Oscillator::of_shape(model, 2).response_time() > step) {
+      return false;
+    }
+    // Faint streaming can hide under the flow of a shape that has all but settled.
+    const double flow = accuracy.of_flow * droplet.stirring_speed;
+    if (droplet.slip_speed > 0 && shape * allowed.shape > flow * step) return false;
+  }
+  return true;
+}
+
+void Rest::watch() {
+  const double time = state_.clock.time;
+  if (is_reached_ || (time < next_look_ && time < setup_.time.end) || !may_be_near()) return;
+  next_look_ = disturbed_ + std::sqrt(kMostGrowth) * (time - disturbed_);
+  residual_.pose({StepScheme(times().endless), std::nextafter(time, kInfinity),
+                  Accuracy::of_rest(setup_.time.tolerance), 1, false});
+  StepSolver::Experience none;
+  if (solver_.solve(none, 1 + reynolds_number() / 10) || residual_.distance() > 1) return;
+  // Only droplets that are exactly on an unstable balance stay there.
+  const Vec3 direction = loads_.unstable_direction();
+  const Vec3 move = residual_.droplets()[0].centre[0] - state_.droplets[0].centre[0];
+  is_reached_ =
+      std::abs(dot(move, direction)) <= kLeastDrift * kLeastCentreSwing * state_.models[0].radius;
+  if (direction != Vec3{}) monitor_.note_unstable_balance(time);
+}
+
+void Rest::seek() {
+  try {
+    take_search_step();
+  } catch (const RunError& error) {
+    search_.is_on = false;
+    std::string cause = error.what();
+    if (cause.starts_with("at t = 0 s, ")) cause.erase(0, cause.find(", ") + 2);
+    throw RunError("time.start = \"rest\" finds no resting state: " + cause);
+  }
+}
+
+double Rest::reynolds_number() const {
+  double greatest = state_.reynolds_number();
+  for (std::size_t i = 0; i < state_.models.size(); ++i) {
+    const DropletModel& model = state_.models[i];
+    greatest = std::max(greatest, state_.droplets[i].stirring_speed * model.radius *
+                                      model.own.density / model.own.viscosity);
+  }
+  return greatest;
+}
+
+void Rest::take_search_step() {
+  if (search_.steps >= kMostSearchSteps) {
+    throw RunError(fmt::format("the droplets still move after {} steps", search_.steps));
+  }
+  if (search_.steps++ == 0) state_.coupling->settle();
+  const Times scales = times();
+  if (search_.step == 0) search_.step = scales.shape;
+  const bool is_endless = search_.step >= scales.endless;
+  const double advection = search_.next_advection;
+  if (is_endless && advection == 0 && leaves_unstable_balance()) return;
+  StepProblem problem{
+      StepScheme(std::min(search_.step, scales.endless)), 0,
+      Accuracy::of_rest(advection > 0 && advection < 1 ? kLongestMove / 2 : setup_.time.tolerance),
+      advection, false};
+  problem.scheme.fluid_tau = scales.endless;
+  // Only the last steps' ends matter, so the others need be right only to a share of their change.
+  problem.accuracy.of_motion = kLongestMove;
+  if (advection == 0) problem.accuracy.of_flow = kLongestMove;
+
+  residual_.pose(problem);
+  StepSolver::Experience none;
+  const bool is_advective = advection * reynolds_number() > 1;
+  if (is_advective) none.whole.observe(1, problem.scheme.tau);
+  if (const std::optional<Fault> fault = solver_.solve(none)) return retreat(*fault, scales);
+  search_.distance = residual_.distance();
+  if (!residual_.conclude()) return retreat(residual_.fault(), scales);
+  const bool has_same_degrees =
+      std::ranges::equal(residual_.droplets(), state_.droplets, [](const auto& a, const auto& b) {
+        return a.shape.degree() == b.shape.degree() && a.symmetry == b.symmetry;
+      });
+  residual_.commit();
+  search_.advection = advection;
+  const double remaining = search_.distance;
+  lengthen(scales);
+  if (!is_endless) return;
+  if (advection == 1) {
+    if ((is_advective || std::max(remaining, search_.distance) <= 1) && has_same_degrees) finish();
+  } else if (advection > 0 || search_.distance <= 1) {
+    // The iteration converges from Stokes flow up to a Reynolds number of some tens.
+    const double first = cube(kSearchGrowth) / reynolds_number();
+    search_.next_advection = std::min(advection > 0 ? kSearchGrowth * advection : first, 1.0);
+  }
+}
+
+// Switched evolution relaxation: the step grows as the speeds fall. While one of them grows at a
+// rate g, the step times g follows the logistic map and stays below 1. So no saddle attracts it.
+void Rest::lengthen(const Times& scales) {
+  const Accuracy accuracy = Accuracy::of_rest(setup_.time.tolerance);
+  const double step = residual_.problem().scheme.dt;
+  std::array<double, 4> change{};
+  double fastest = 0;
+  double onward = 0;
+  for (std::size_t i = 0; i < state_.droplets.size(); ++i) {
+    const std::array own = last_change(
+        state_.droplets[i], LeastErrors(accuracy, setup_, state_, i, residual_.traps()[i]));
+    for (std::size_t n = 0; n < own.size(); ++n) change[n] = std::max(change[n], own[n]);
+    fastest = std::max(fastest, norm(state_.droplets[i].velocity));
+    onward += dot(state_.droplets[i].velocity, residual_.droplets()[i].velocity);
+  }
+  search_.distance = std::ranges::max(change);
+  double growth = step > scales.droplets ? kInfinity : kSearchGrowth;
+  for (std::size_t n = 0; n < change.size(); ++n) {
+    const double before = std::exchange(search_.speeds[n], change[n] / step) * step;
+    if (change[n] > (step > scales.droplets ? 1 : kConverged) && search_.steps > 1 &&
+        search_.advection == 0) {
+      growth = std::min(growth, kSearchGrowth * (before + kConverged) / change[n]);
     }
   }
-  if (!is_calm) moved_ = time;
-  is_untouched_ = is_untouched_ && is_calm;
-  is_at_rest_ = is_untouched_ || time - moved_ > kRestingWhile * elapsed;
+  // Beyond 1/g, a step turns the motion back.
+  const bool moves = std::max({change[0], change[1], change[2]}) > 1 && search_.advection == 0;
+  if (onward < 0 && moves && loads_.unstable_direction() != Vec3{}) growth = 0;
+  search_.step =
+      std::min({step * std::max(growth, 1 / kSearchGrowth), scales.endless * kSearchGrowth,
+                crowd_limit(state_.droplets), kLongestMove / 2 / (loads_.wavenumber() * fastest)});
+}
+
+void Rest::retreat(const Fault& fault, const Times& scales) {
+  if (!fault.is_numerical) throw RunError(fault.cause);
+  if (search_.next_advection > (1 + kConverged) * search_.advection) {
+    search_.next_advection = (search_.advection + search_.next_advection) / 2;
+    if (search_.next_advection * reynolds_number() > kWeakAdvection) return;
+  }
+  search_.step = residual_.problem().scheme.dt / square(kSearchGrowth);
+  if (search_.step < kCollapsedStep * scales.shape) throw RunError(fault.cause);
+}
+
+bool Rest::leaves_unstable_balance() {
+  Vec3 direction = loads_.unstable_direction();
+  if (direction == Vec3{}) return false;
+  monitor_.note_unstable_balance(0);
+  if (dot(direction, state_.droplets.front().velocity) < 0) direction = -direction;
+  const double radius = state_.models.front().radius;
+  for (DropletState& droplet : state_.droplets)
+    droplet.centre[0] += kLongestMove * radius * direction;
+  state_.place.anchor[0] = anchor_of(setup_, state_.droplets);
+  search_ = {.is_on = true, .steps = search_.steps};
+  return true;
+}
+
+void Rest::finish() {
+  if (leaves_unstable_balance()) return;
+  for (DropletState& droplet : state_.droplets) {
+    droplet.forget_swings();
+    droplet.spreading = 0;
+  }
+  search_.is_on = false;
+  is_reached_ = true;
+  monitor_.raise_doubts(state_);
 }
 
 }  // namespace sonodrop

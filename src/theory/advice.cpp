@@ -196,7 +196,7 @@ void doubt_strength(const Case& setup, const Survey& survey, Doubts& doubts) {
 }  // namespace
 
 Advice advise(const Case& setup, int ranks) {
-  const Case boxed = with_box(frozen_at(setup, setup.time.end));
+  const Case boxed = frozen_at(with_box(setup), setup.time.end);
   Survey survey = survey_droplets(boxed);
   Advice advice;
   advice.figures = figures_of(boxed, survey, ranks);
@@ -207,7 +207,7 @@ Advice advise(const Case& setup, int ranks) {
     doubt_traps(boxed, survey, advice.warnings);
     if (is_driven(setup)) {
       advice.figures.push_back({"all these are for the sound at", setup.time.end, "s"});
-      const Case loudest = with_box(frozen_extremes(setup).front());
+      const Case loudest = frozen_extremes(with_box(setup)).front();
       doubt_strength(loudest, survey_droplets(loudest), advice.warnings);
     } else {
       doubt_strength(boxed, survey, advice.warnings);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "case/box.hpp"
 #include "flow/layout.hpp"
 #include "sonodrop/flow/planning.hpp"
 #include "theory/doubts.hpp"
@@ -16,9 +17,8 @@ constexpr double kLeastSharpCells = 3.999;
 constexpr double kLeastSmoothCells = 5.999;
 
 constexpr double kMostCellReynolds = 4;  // above it, a cell is wider than the wake's features
-/// Streaming at a Reynolds number Re has an outer layer of thickness R / sqrt(Re). The kernel's
-/// short waves are restored for viscous flow only, so inertia in a thinner layer is lost.
-constexpr double kThinnestStreamingLayer = 0.5;  // cells
+/// Streaming errs by about 5% with this share of the cells that an automatic box would take.
+constexpr double kLeastStreamingCells = 0.75;
 constexpr double kMostHindrance = 0.05;
 
 constexpr double kGasAndLiquid = 10;    // a ratio of densities that no two liquids have, but metals
@@ -179,13 +179,11 @@ void doubt_streaming(const Case& setup, const Survey& survey, Doubts& doubts) {
     }
     return;
   }
-  const auto cells_needed = [&](const Forecast& one) {
-    return kThinnestStreamingLayer * std::sqrt(reynolds(one));
-  };
+  const auto cells_needed = [&](const Forecast& one) { return reynolds(one) / kReynoldsPerCell; };
   const auto shortfall = [&](const Forecast& one) {
     return cells_needed(one) * setup.domain.spacing / setup.droplets[one.droplet].radius;
   };
-  if (const Forecast* fastest = worst(survey.forecasts, 1, shortfall)) {
+  if (const Forecast* fastest = worst(survey.forecasts, 1 / kLeastStreamingCells, shortfall)) {
     doubts.push_back(fmt::format(
         "the grid cannot carry the streaming about droplet {}: at about {:.2g} m/s its Reynolds "
         "number is {:.0f}, which needs {:.0f} cells per radius or more; raise {}",

@@ -5,3 +5,4 @@ sonodrop_test(case_file LIBRARIES sonodrop::case ZLIB::ZLIB
 target_include_directories(test_case_file PRIVATE ${PROJECT_SOURCE_DIR}/src)
 target_compile_definitions(test_case_file PRIVATE
                            SONODROP_TEST_DATA="${PROJECT_SOURCE_DIR}/tests/data")
+sonodrop_test(case_checks SOURCES validation_test.cpp LIBRARIES sonodrop::simulation)

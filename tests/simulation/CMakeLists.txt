@@ -1,7 +1,3 @@
-sonodrop_test(case_checks SOURCES validation_test.cpp LIBRARIES sonodrop::simulation)
-sonodrop_test(stepper_parts SOURCES parts_test.cpp LIBRARIES sonodrop::simulation Eigen3::Eigen
-              RANKS 1 3)
-target_include_directories(test_stepper_parts PRIVATE ${PROJECT_SOURCE_DIR}/src)
 sonodrop_test(ranks SOURCES ranks_test.cpp LIBRARIES sonodrop::simulation RANKS 1 2 3 4 8)
 set_tests_properties(ranks.np8 PROPERTIES LABELS validation)
 sonodrop_test(balance SOURCES balance_test.cpp LIBRARIES sonodrop::simulation Eigen3::Eigen
@@ -16,3 +12,5 @@ sonodrop_test(streaming SOURCES streaming_test.cpp LIBRARIES sonodrop::simulatio
 sonodrop_test(experiment SOURCES experiment_test.cpp LIBRARIES sonodrop::simulation Eigen3::Eigen
               LONG)
 sonodrop_test(hard_cases SOURCES hard_cases_test.cpp LIBRARIES sonodrop::simulation LONG)
+sonodrop_test(rest SOURCES rest_test.cpp steady_streaming_test.cpp tolerance_test.cpp
+              LIBRARIES sonodrop::simulation LONG)

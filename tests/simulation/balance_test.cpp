@@ -1,10 +1,10 @@
 // Counts the cells and the markers that each rank holds when a run of a flat raft begins.
 
 #include "case/box.hpp"
+#include "model/state.hpp"
 #include "real_cases.hpp"
 #include "sonodrop/flow/planning.hpp"
 #include "sonodrop/simulation/placement.hpp"
-#include "stepping/state.hpp"
 
 namespace sonodrop::test {
 namespace {
@@ -30,15 +30,15 @@ void expect_balance(const Case& given, double limit = 1.2) {
   if (!fft_is_built()) GTEST_SKIP();
   const Communicator world = Communicator::world();
   const Case setup = with_box(given);
-  const State state = initial_state(setup, 1e-9, world);
+  const State state = initial_state(setup, world);
   FieldMarkers markers;
-  markers.lay(state.placed(), marked_surfaces(setup, state.droplets));
+  markers.lay(state.placed(), state.marked(state.droplets));
 
   const auto most_over_mean = [&](std::size_t own) {
     const auto count = static_cast<double>(own);
     return world.max(count) * world.size() / world.sum(count);
   };
-  EXPECT_EQ(state.flow->short_waves().solver(), SolverKind::fft);
+  EXPECT_EQ(state.flow->setup().flow.solver, SolverKind::fft);
   EXPECT_LE(report("cells", most_over_mean(state.flow->grid().owned().count())), limit);
   EXPECT_LE(report("markers", most_over_mean(markers.size())), limit);
 }

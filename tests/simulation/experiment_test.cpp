@@ -1,4 +1,4 @@
-// Sound that changes in time, and runs from rest and to rest.
+// Sound that changes in time.
 
 #include <Eigen/Eigenvalues>
 #include <algorithm>
@@ -198,35 +198,6 @@ TEST(Experiment, TheRepulsionDoesNotDependOnTheFirstDrive) {
     return droplets[1].position.x - droplets[0].position.x - 4e-6;
   };
   EXPECT_LT(miss("gap", gap({{0, 0.01}, {0, 1}}), gap({})), 1e-3);
-}
-
-TEST(Rest, IsNotClaimedForAFallOrASlowDrift) {
-  Case falling = small_droplet();
-  falling.sound.reset();
-  Case drifting = small_droplet();  // its shape settles a hundred thousand times sooner
-  drifting.time.end = 0.3;
-  for (const Case& setup : {falling, drifting}) {
-    run(setup, Communicator::world(), [](Simulation& now) { ASSERT_FALSE(now.at_rest()); });
-  }
-}
-
-TEST(Rest, ComesOnlyNearTheEndOfTheWay) {
-  Case setup = small_droplet();
-  setup.time.end = 100;
-  Simulation simulation = run_to_rest(setup);
-  const double early = simulation.droplets()[0].position.z;
-  EXPECT_LT(report("time", simulation.time()), 3);
-  advance_to(simulation, 100);
-  EXPECT_TRUE(simulation.at_rest());
-  EXPECT_LT(miss("height", early, simulation.droplets()[0].position.z), 5e-4);
-}
-
-TEST(Rest, ASearchThatLosesItsDropletSaysSo) {
-  Case setup = drop_in_air(1500, 16);
-  setup.time.start = Start::rest;
-  const std::string message = failure_of(setup);
-  EXPECT_NE(message.find("time.start"), std::string::npos);
-  EXPECT_NE(message.find("not held"), std::string::npos);
 }
 
 }  // namespace

@@ -18,12 +18,14 @@ Case pair(double apart, double side, int cells) {
   return setup;
 }
 
+// The speed is 2 F M. The dipoles attract with F = 6 pi E f1^2 R^6 / d^4, and the periodic box has
+// M = sum over k of (1 - kx^2 / k^2) S^2 (1 - cos(kx d)) / (eta k^2 L^3), with S = 3 j1(kR) / (kR).
 TEST(Pair, ApproachesAtTheSpeedOfTheory) {
   Case setup = pair(12e-6, 32e-6, 64);
   setup.time.end = 5e-4;
   setup.time.step = 2.5e-5;
   const std::vector<DropletReport> droplets = run(setup).droplets();
-  EXPECT_LT(miss("approach", droplets[0].velocity.x - droplets[1].velocity.x, 8.305e-6), 0.01);
+  EXPECT_LT(miss("approach", droplets[0].velocity.x - droplets[1].velocity.x, 8.288e-6), 0.01);
 }
 
 TEST(Pair, RestsWhereTheRepulsionBalancesTheSoundAndTheStepGrowsAgain) {

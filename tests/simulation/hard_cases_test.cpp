@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "real_cases.hpp"
-#include "sonodrop/simulation/placement.hpp"
 
 namespace sonodrop::test {
 namespace {
@@ -113,33 +112,6 @@ TEST(Bubbles, SurviveTheirCollision) {
   }
   EXPECT_GT(report("closing speed", fastest), 0.2);
   report_cost(simulation);
-}
-
-// Halving the step of a second-order scheme divides its error by four.
-TEST(LongCrowd, ARaftsPathsConvergeAndAreWithinAHundredthOfARadius) {
-  constexpr double kRadius = 2e-6;
-  Case setup = levitated_droplet();
-  const DropletGroup group{setup.droplets[0], Lattice{{6, 6, 1}, 2.9 * kRadius, kRadius / 4}, {}};
-  setup.droplets = place_droplets({&group, 1}, {});
-  setup.domain = {3, {64, 64, 20}, 0.6e-6};
-  setup.time.end = 0.03;
-  const auto ends_at = [&](double share) {
-    Case own = setup;
-    own.time.tolerance *= share;
-    return run(own).droplets();
-  };
-  const std::vector<DropletReport> finest = ends_at(1.0 / 64);
-  const auto error_at = [&](double share) {
-    const std::vector<DropletReport> ends = ends_at(share);
-    double squares = 0;
-    for (std::size_t i = 0; i < ends.size(); ++i) {
-      squares += square(norm(ends[i].position - finest[i].position) / kRadius);
-    }
-    return report("error over R", std::sqrt(squares / static_cast<double>(ends.size())));
-  };
-  const double usual = error_at(1);
-  EXPECT_LT(usual, 0.01);
-  EXPECT_GT(usual / error_at(0.25), 2.5);
 }
 
 TEST(OpenBox, IsLaidAgainAsDropletsPart) {

@@ -24,21 +24,6 @@ TEST(Inertia, ASphereStartsFromRestAsTheUnsteadyDragSays) {
   }
 }
 
-void expect_ringing(double aspect_ratio) {
-  for (const Row& row : read_table("two_fluid_oscillation.csv")) {
-    Case setup = real_case(row, row.at("surface_tension"));
-    setup.droplets[0].aspect_ratio = aspect_ratio;
-    const bool is_bubble = row.at("droplet_density") < 10;
-    const std::complex<double> mode = ringing_mode(setup, row.at("angular_frequency"));
-    EXPECT_LT(miss("frequency", mode.real(), row.at("angular_frequency")), 0.003);
-    EXPECT_LT(miss("decay", mode.imag(), row.at("decay_rate")), is_bubble ? 0.045 : 0.015);
-  }
-}
-
-TEST(Inertia, ADropletRingsAsTheDispersionRelationSays) { expect_ringing(1.01); }
-
-TEST(LongInertia, ItDoesSoWithTheDenseMatricesToo) { expect_ringing(1.03); }
-
 /// Holds the replicated state of a simulation that has not yet moved.
 struct Memory final : Archive {
   [[nodiscard]] bool is_reading() const override { return is_full; }
@@ -68,6 +53,28 @@ void tilt(Simulation& simulation, const Vec3& axis) {
   }
   memory.is_full = true;
   simulation.exchange_state(memory);
+}
+
+void expect_ringing(double aspect_ratio, const std::function<void(Simulation&)>& prepare = {}) {
+  for (const Row& row : read_table("two_fluid_oscillation.csv")) {
+    Case setup = real_case(row, row.at("surface_tension"));
+    setup.droplets[0].aspect_ratio = aspect_ratio;
+    const bool is_bubble = row.at("droplet_density") < 10;
+    const std::complex<double> mode = ringing_mode(setup, row.at("angular_frequency"), prepare);
+    EXPECT_LT(miss("frequency", mode.real(), row.at("angular_frequency")), 0.003);
+    EXPECT_LT(miss("decay", mode.imag(), row.at("decay_rate")), is_bubble ? 0.045 : 0.015);
+  }
+}
+
+TEST(Inertia, ADropletRingsAsTheDispersionRelationSays) { expect_ringing(1.01); }
+
+TEST(LongInertia, ItDoesSoWithTheAxialMatricesToo) { expect_ringing(1.03); }
+
+// About a tilted axis, no symmetry about z splits the matrices.
+TEST(LongInertia, ItDoesSoWithTheDenseMatricesToo) {
+  expect_ringing(1.03, [](Simulation& simulation) {
+    tilt(simulation, normalized({0.6, 0.7, 0.3}));
+  });
 }
 
 void expect_no_preferred_axis(double aspect_ratio) {

@@ -3,10 +3,12 @@
 // Cases with two real fluids, in an open domain with every setting at its default.
 
 #include <complex>
+#include <functional>
 #include <vector>
 
 #include "cases.hpp"
 #include "sonodrop/core/mat3.hpp"
+#include "sonodrop/math/angular_grid.hpp"
 #include "support/table.hpp"
 
 namespace sonodrop::test {
@@ -66,6 +68,16 @@ inline void report_cost(const Simulation& simulation) {
             << static_cast<double>(simulation.flow_solves()) / steps << " flow solves\n";
 }
 
+/// The P_2 coefficient of the radial part of a flow at the nodes of a sphere.
+inline double quadrupole_of(const std::vector<Vec3>& flow, const AngularGrid& sphere) {
+  double sum = 0;
+  for (std::size_t i = 0; i < flow.size(); ++i) {
+    const Vec3& radial = sphere.frames()[i].radial;
+    sum += dot(flow[i], radial) * (3 * square(radial.z) - 1) / 2 * sphere.weights()[i];
+  }
+  return 5 * sum / full_angle(3);
+}
+
 /// The angular frequency and the decay rate of evenly spaced samples, from a fit of
 /// x'' + 2 d x' + w0^2 x = constant.
 inline std::complex<double> fit_ringing(const std::vector<double>& x, double interval) {
@@ -83,11 +95,13 @@ inline std::complex<double> fit_ringing(const std::vector<double>& x, double int
 }
 
 /// Over the second and third period, when the other viscous modes have died.
-inline std::complex<double> ringing_mode(Case setup, double angular_frequency) {
+inline std::complex<double> ringing_mode(Case setup, double angular_frequency,
+                                         const std::function<void(Simulation&)>& prepare = {}) {
   constexpr int kSamples = 8;  // in a period
   const double interval = 2 * std::numbers::pi / angular_frequency / kSamples;
   setup.domain.gravity = 0;
   Simulation simulation(setup, Communicator::world());
+  if (prepare) prepare(simulation);
   std::vector<double> x;
   for (int sample = kSamples; sample <= 3 * kSamples; ++sample) {
     advance_to(simulation, sample * interval);

@@ -27,13 +27,7 @@ double quadrupole_at(Simulation& simulation, double distance) {
   for (const SphericalFrame& frame : sphere.frames()) {
     points.push_back(centre + distance * frame.radial);
   }
-  const std::vector<Vec3> flow = simulation.velocity_at(points);
-  double sum = 0;
-  for (std::size_t i = 0; i < flow.size(); ++i) {
-    const Vec3& radial = sphere.frames()[i].radial;
-    sum += dot(flow[i], radial) * (3 * square(radial.z) - 1) / 2 * sphere.weights()[i];
-  }
-  return 5 * sum / full_angle(3);
+  return quadrupole_of(simulation.velocity_at(points), sphere);
 }
 
 TEST(Streaming, ADropletAtANodeDeformsAndStirsAsTheExactSolutionSays) {
@@ -84,7 +78,9 @@ TEST(Streaming, DoesNotPinADropletToTheCells) {
     Simulation simulation = run(setup);
     const Vec3 moved = simulation.droplets()[0].position - offset;
     EXPECT_LT(miss("height", moved.z, kHeight), 0.02);
-    report("sideways, in cells", std::hypot(moved.x, moved.y) / setup.domain.spacing);
+    // Nothing holds it sideways, so the markers' error moves it, at a share of its streaming.
+    const double drift = std::hypot(moved.x, moved.y) / setup.time.end;
+    EXPECT_LT(report("sideways, over the streaming", drift / 7.5e-5), 1e-3);
   }
 }
 

@@ -351,9 +351,9 @@ TEST(Advice, StreamingIsDoubtedWhereTheGridCannotCarryIt) {
   setup = water_in_air(0.7e-3, 25e3, 6000);
   EXPECT_FALSE(warns(setup, "streaming"));
   setup.sound->viscous = true;
-  EXPECT_TRUE(warns(setup, "cannot carry the streaming", "domain.resolution"));
-  setup.domain.resolution = 6;
   EXPECT_FALSE(warns(setup, "cannot carry the streaming"));
+  setup.domain.resolution = 4;
+  EXPECT_TRUE(warns(setup, "cannot carry the streaming", "domain.resolution"));
   setup.flow.model = FlowModel::stokes;
   EXPECT_TRUE(warns(setup, "the streaming about", "leaves out its inertia"));
 }

@@ -31,6 +31,8 @@ struct RunOptions {
   std::function<void(const Simulation&)> on_step;
   /// Asked before each step and during an output. A yes on any rank stops the run as a signal does.
   std::function<bool()> should_stop;
+  /// After each step of the search for the resting state but the last.
+  std::function<void(const Simulation&)> on_search = {};
 };
 
 /// Runs a valid case into an output folder, until it ends or is interrupted. Collective.

@@ -26,7 +26,8 @@ struct RunSummary {
   std::optional<SolverKind> solver;
   double wall_seconds = 0;  ///< summed over restarts
   double seconds_per_step = 0;
-  std::optional<FlowReport> flow;  ///< absent after an error, or if a stop left no time for it
+  /// Absent after an error, during a search for rest, or if a stop left no time for it.
+  std::optional<FlowReport> flow;
   std::vector<DropletReport> droplets;
   std::vector<Prediction> predictions;     ///< by droplet
   std::vector<double> volume_drifts = {};  ///< by droplet; see Simulation

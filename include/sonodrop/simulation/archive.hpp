@@ -17,7 +17,7 @@ class Archive {
   [[nodiscard]] virtual bool is_reading() const = 0;
 
   /// The format of the state that a reader holds. A writer is always given the newest.
-  [[nodiscard]] virtual int format_version() const { return 2; }
+  [[nodiscard]] virtual int format_version() const { return 3; }
 
   /// Values that every rank holds alike. A reader resizes the vector.
   virtual void replicated(const std::string& name, std::vector<double>& values) = 0;

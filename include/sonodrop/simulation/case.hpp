@@ -41,6 +41,7 @@ struct Domain {
   Boundary boundary = Boundary::periodic;
   /// Cells per smallest radius. It makes an open box automatic, as does a `spacing` of zero.
   std::optional<double> resolution = std::nullopt;
+  bool is_resolution_automatic = false;  ///< the case gave none, and it has been chosen
 
   /// Whether the box is fitted to the droplets, and laid again as they gather or part.
   [[nodiscard]] bool is_automatic() const {

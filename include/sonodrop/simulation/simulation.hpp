@@ -3,6 +3,7 @@
 #include <array>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -14,6 +15,13 @@
 #include "sonodrop/simulation/observables.hpp"
 
 namespace sonodrop {
+
+/// How far a search for the resting state has come.
+struct RestProgress {
+  std::int64_t steps = 0;
+  double change = 0;     ///< of the last step, over what is allowed at rest
+  double advection = 0;  ///< the share of that term which has been brought in, from 0 to 1
+};
 
 /// Droplets, sound and flow, advancing together. PETSc must be initialised.
 /// Members that are not const are collective, and throw the same error on every rank.
@@ -27,6 +35,8 @@ class Simulation {
   /// Under `Start::rest`, takes one step towards the resting state, and says whether more are
   /// needed. Calling it is optional: the first step or report takes all that are left.
   bool seek_rest();
+  /// Absent unless that search is under way.
+  [[nodiscard]] std::optional<RestProgress> rest_progress() const;
 
   /// Takes one step that ends no later than `stop`; the step that reaches it lands on it exactly.
   /// After a RunError, the last good state can still be reported and saved.
@@ -35,7 +45,7 @@ class Simulation {
   [[nodiscard]] double time() const;
   [[nodiscard]] std::int64_t steps() const;
   [[nodiscard]] double last_step_size() const;
-  /// Whether nothing but steady streaming moves; see docs/experiments.md.
+  /// Whether nothing but steady streaming moves; see docs/rest.md.
   [[nodiscard]] bool at_rest() const;
   /// How often the grid has been solved by this object, rejected steps included.
   [[nodiscard]] std::int64_t flow_solves() const;
@@ -63,7 +73,8 @@ class Simulation {
   /// Doubts raised since the last call, each kind once, and the same on all ranks.
   [[nodiscard]] std::vector<std::string> take_warnings();
 
-  /// Saves or restores the whole state. A restored state may meet other wave amplitudes.
+  /// Saves or restores the whole state, even during the search for rest. A restored state may meet
+  /// other wave amplitudes.
   void exchange_state(Archive& archive);
 
  private:

@@ -125,6 +125,9 @@ void PairSum::calibrate(Site& target, Sources neighbours, double field) const {
     if (l > 2) {
       share = std::max(square(size), neighbour < field ? neighbour / field : 1);
       if (own > 0) share = std::max(share, target.strength[l - 1] / own);
+      // A viscous layer streams with the second derivative of the sound along the surface,
+      // and the stress of that streaming takes two more.
+      if (target.has_layer) share *= square(square(l));
     }
     target.importance[l] = share * std::max(1.0, l / 2.0) / std::max(allowed, 1e-200);
   }

@@ -14,6 +14,7 @@ Rescattering::Rescattering(std::span<const Body> bodies, std::size_t targets, do
       pairs_(wavenumber, tolerance, translator) {
   for (const Body& body : bodies) {
     sites_.push_back({body.centre, body.radius(), body.enclosing_radius, body.degree});
+    sites_.back().has_layer = !body.viscous_scattering.empty();
   }
   for (const Site& site : sites_) all_.push_back(&site);
   if (bodies.size() < kLeastForTree) return;

@@ -22,6 +22,7 @@ struct Site {
   std::span<const Complex> scattered{};
   std::vector<double> strength = std::vector<double>(degree + 1);    ///< Pa
   std::vector<double> importance = std::vector<double>(degree + 1);  ///< 1/Pa
+  bool has_layer = false;                                            ///< under viscous sound
 
   [[nodiscard]] std::size_t terms() const { return harmonic_count(3, degree); }
 };

@@ -1,0 +1,25 @@
+#pragma once
+
+// What a case makes of each droplet, for the layers that know nothing of cases.
+
+#include "droplet/droplet_model.hpp"
+#include "sonodrop/simulation/case.hpp"
+
+namespace sonodrop {
+
+/// The case must have its box; see `with_box`.
+DropletModel model_of(const Case& setup, const Droplet& droplet);
+
+/// Up to which the interiors hold every polynomial flow; see BallModes.
+int complete_degree(const Case& setup);
+
+inline double volume_of(const Case& setup, const Droplet& droplet) {
+  return ball_volume(setup.domain.dimension, droplet.radius);
+}
+
+/// kg/m^3
+inline double excess_density(const Case& setup, const Droplet& droplet) {
+  return droplet.fluid.density - setup.medium.fluid.density;
+}
+
+}  // namespace sonodrop

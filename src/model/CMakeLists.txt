@@ -1,0 +1,16 @@
+sonodrop_layer(model
+  SOURCES
+    coupling_scheme.cpp
+    film_strength.cpp
+    loads.cpp
+    monitor.cpp
+    open_box.cpp
+    paper_coupling.cpp
+    sound_load.cpp
+    springs.cpp
+    state.cpp
+  PUBLIC
+    sonodrop::theory
+  PRIVATE
+    Eigen3::Eigen
+)

@@ -1,0 +1,128 @@
+#include "model/loads.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "case/drive.hpp"
+#include "core/packing.hpp"
+#include "sonodrop/acoustics/gorkov.hpp"
+
+namespace sonodrop {
+namespace {
+
+constexpr double kProbePhase = 0.01;  // k times the step of a difference in space
+
+/// Per volume.
+Matrix restoring_stiffness(const IncidentField& field, const Fluid& fluid, const Vec3& centre) {
+  const double step = kProbePhase / field.wavenumber();
+  const auto bend = [&, here = gorkov_potential(field, fluid, 1, centre)](int a, int b) {
+    Vec3 offset;
+    offset[a] = offset[b] = step;
+    return (gorkov_potential(field, fluid, 1, centre + offset) - 2 * here +
+            gorkov_potential(field, fluid, 1, centre - offset)) /
+           square(step);
+  };
+  Matrix curvature(3, 3);
+  for (int a = 0; a < 3; ++a) curvature(a, a) = bend(a, a);
+  for (int a = 0; a < 3; ++a) {
+    const int b = (a + 1) % 3;
+    curvature(a, b) = curvature(b, a) = (bend(a, b) - curvature(a, a) - curvature(b, b)) / 2;
+  }
+  const NormalModes modes = normal_modes(curvature, Matrix::Identity(3, 3));
+  return Matrix(modes.vectors * modes.values.cwiseMax(0).asDiagonal())
+      .lazyProduct(modes.vectors.transpose());
+}
+
+}  // namespace
+
+Loads::Loads(const Case& setup, const State& state)
+    : setup_(&setup),
+      state_(&state),
+      comm_(state.comm()),
+      repulsion_(setup.contact.range, setup.domain.period(), FilmStrength(setup)),
+      sound_(setup, comm_, !setup.flow.reproducible) {
+  if (setup.sound) field_.emplace(setup.medium.fluid, *setup.sound);
+}
+
+void Loads::scatter_sound(std::span<DropletState> droplets, double time) {
+  state_->coupling->load_sound(sound_, droplets, time);
+}
+
+std::vector<Contact> Loads::contacts(std::span<const DropletState> droplets) const {
+  std::vector<Repulsion::Surface> surfaces;
+  surfaces.reserve(droplets.size());
+  for (std::size_t i = 0; i < droplets.size(); ++i) {
+    surfaces.push_back({droplets[i].centre[0], &droplets[i].shape, state_->models[i].radius});
+  }
+  return repulsion_.contacts(surfaces, comm_);
+}
+
+std::vector<InterfaceLoad> Loads::on_surfaces(std::span<DropletState> droplets,
+                                              std::span<const Contact> contacts) {
+  const double gravity = state_->coupling->weighs_surfaces() ? setup_->domain.gravity : 0;
+  for (std::size_t i = 0; i < droplets.size(); ++i) {
+    droplets[i].body_force = {0, 0, -excess_density(*setup_, setup_->droplets[i]) * gravity};
+  }
+  for (const Contact& contact : contacts) {
+    DropletState& first = droplets[contact.first];
+    DropletState& second = droplets[contact.second];
+    first.body_force -= contact.force / first.measures.volume * contact.direction;
+    second.body_force += contact.force / second.measures.volume * contact.direction;
+  }
+
+  std::vector<InterfaceLoad> loads(droplets.size());
+  Deal(comm_, loads.size()).work_through([&](std::size_t i) {
+    loads[i] = interface_.load(droplets[i], state_->models[i]);
+    droplets[i].streaming_drag = loads[i].streaming_drag;
+    droplets[i].slip_speed = loads[i].outer_slip.norm() / std::sqrt(full_angle(3));
+    droplets[i].mean_traction = loads[i].mean_traction;
+  });
+  share_hands(comm_, droplets, [](Packing& io, DropletState& droplet) {
+    io("drag", droplet.streaming_drag)("traction", droplet.mean_traction)("slip",
+                                                                          droplet.slip_speed);
+  });
+  return loads;
+}
+
+std::vector<Eigen::Matrix3d> Loads::traps(std::span<const DropletState> droplets, double time) {
+  if (!setup_->sound) return {droplets.size(), Eigen::Matrix3d::Zero()};
+  if (is_driven(*setup_)) {
+    Sound sound = *setup_->sound;
+    sound.waves = waves_at(*setup_, time);
+    field_.emplace(setup_->medium.fluid, sound);
+  }
+  return share_out(comm_, droplets.size(), [&](std::size_t i) -> Eigen::Matrix3d {
+    // A flat droplet is held more firmly than a sphere, by up to its aspect ratio.
+    const ShapeMeasures& shape = droplets[i].measures;
+    return shape.volume * shape.outer_radius / shape.inner_radius *
+           restoring_stiffness(field_.value(), setup_->droplets[i].fluid, droplets[i].centre[0]);
+  });
+}
+
+Vec3 Loads::unstable_direction() {
+  if (!setup_->sound) return {};
+  const double radius = std::ranges::min(state_->models, {}, &DropletModel::radius).radius;
+  const double step = kProbePhase * std::min(1 / wavenumber(), 10 * radius);
+  Matrix stiffness = Matrix::Zero(3, 3);
+  double noise = 0;
+  for (const int axis : state_->flow->grid().axes()) {
+    for (const double side : {-1, 1}) {
+      std::vector<DropletState> moved = state_->droplets;
+      for (DropletState& droplet : moved) droplet.centre[0][axis] += side * step;
+      scatter_sound(moved, state_->clock.time);
+      on_surfaces(moved, {});
+      for (const DropletState& droplet : moved) {
+        const Vec3 force = droplet.sound.force + droplet.streaming_drag;
+        stiffness.col(axis) -= side / (2 * step) * Eigen::Vector3d(force.x, force.y, force.z);
+        noise += setup_->sound->tolerance * norm(force) / step;
+      }
+    }
+  }
+  const NormalModes modes =
+      normal_modes((stiffness + stiffness.transpose()) / 2, Matrix::Identity(3, 3));
+  if (modes.values[0] >= -noise) return {};
+  const Vector direction = modes.vectors.col(0);
+  return {direction[0], direction[1], direction[2]};
+}
+
+}  // namespace sonodrop

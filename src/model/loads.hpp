@@ -1,0 +1,53 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "model/film_strength.hpp"
+#include "model/state.hpp"
+#include "sonodrop/acoustics/incident.hpp"
+
+namespace sonodrop {
+
+/// Everything that pushes on the droplets: sound, weight, contacts and surface tension. All members
+/// but the last two are collective.
+class Loads {
+ public:
+  /// Both arguments must outlive this.
+  Loads(const Case& setup, const State& state);
+
+  [[nodiscard]] std::vector<Contact> contacts(std::span<const DropletState> droplets) const;
+
+  /// Sets each droplet's `sound`, in the sound of that time.
+  void scatter_sound(std::span<DropletState> droplets, double time);
+
+  /// After that, sets their other loads. Returns the sum on the surface of each one of this rank's.
+  std::vector<InterfaceLoad> on_surfaces(std::span<DropletState> droplets,
+                                         std::span<const Contact> contacts);
+
+  /// By droplet, the restoring part of Gor'kov's stiffness, in N/m. It enters no result.
+  [[nodiscard]] std::vector<Eigen::Matrix3d> traps(std::span<const DropletState> droplets,
+                                                   double time);
+
+  /// The direction in which the sound pushes the present droplets further, if they all move along
+  /// it. It is zero where their balance is stable or indifferent.
+  [[nodiscard]] Vec3 unstable_direction();
+
+  /// 1/m, or 0 in silence.
+  [[nodiscard]] double wavenumber() const { return field_ ? field_->wavenumber() : 0; }
+
+  [[nodiscard]] std::vector<std::string> take_warnings() { return sound_.take_warnings(); }
+
+ private:
+  const Case* setup_;
+  const State* state_;
+  Communicator comm_;
+  std::optional<IncidentField> field_;
+  Repulsion repulsion_;
+  SoundLoader sound_;
+  InterfaceLoader interface_;
+};
+
+}  // namespace sonodrop

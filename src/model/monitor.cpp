@@ -1,0 +1,177 @@
+#include "model/monitor.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "case/drive.hpp"
+#include "core/heuristics.hpp"
+#include "sonodrop/core/error.hpp"
+
+namespace sonodrop {
+namespace {
+
+using namespace heuristics;
+
+double strain(const DropletState& droplet) {
+  return droplet.measures.outer_radius / droplet.measures.inner_radius;
+}
+
+double closing_speed(const DropletState& first, const DropletState& second) {
+  return dot(first.velocity - second.velocity, normalized(second.centre[0] - first.centre[0]));
+}
+
+/// A droplet that is within a radius of this one, and runs into it fast enough to deform it.
+std::optional<std::size_t> striker(const Case& setup, const State& state, std::size_t index) {
+  const DropletState& own = state.droplets[index];
+  const Droplet& kind = setup.droplets[index];
+  const double density = std::max(kind.fluid.density, setup.medium.fluid.density);
+  for (std::size_t other = 0; other < state.droplets.size(); ++other) {
+    const DropletState& neighbour = state.droplets[other];
+    if (other == index ||
+        norm(neighbour.centre[0] - own.centre[0]) >
+            own.measures.outer_radius + neighbour.measures.outer_radius + kind.radius) {
+      continue;
+    }
+    const double speed = std::abs(closing_speed(own, neighbour));
+    const double stress = density * square(speed) + setup.medium.viscosity * speed / kind.radius;
+    if (stress * kind.radius > kCollisionStress * kind.surface_tension) return other;
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+std::string Monitor::collision(const State& state, std::size_t first, std::size_t second) {
+  return fmt::format("droplets {} and {} collide at {:.2g} m/s", std::min(first, second),
+                     std::max(first, second),
+                     std::abs(closing_speed(state.droplets[first], state.droplets[second])));
+}
+
+std::string Monitor::blame(const State& state, std::size_t index,
+                           const std::string& symptom) const {
+  const std::string finding = fmt::format("droplet {}, at an aspect ratio of {:.3g}, {}", index,
+                                          state.droplets[index].measures.aspect_ratio, symptom);
+  if (const std::optional<std::size_t> other = striker(*setup_, state, index)) {
+    return fmt::format(
+        "{}, and {}. Real droplets would merge or flatten against each other, which the model "
+        "leaves out; a larger contact.range or contact.strength cushions them",
+        collision(state, index, *other), finding);
+  }
+  if (!setup_->sound) {
+    return finding + ". The flow deforms it more than its surface tension can resist";
+  }
+  return fmt::format("{}. It is driven too hard for its surface tension: lower the amplitude{}",
+                     finding,
+                     state.coupling->restores_short_waves()
+                         ? ""
+                         : ", or refine the grid if it had nearly come to rest");
+}
+
+// Following such a droplet further would cost seconds a step.
+bool Monitor::is_buckling(const DropletState& now, std::size_t index, const SettledShape& next,
+                          double step) const {
+  const double width = now.measures.outer_radius;
+  return setup_->sound && setup_->sound->scattering == Scattering::tmatrix &&
+         width > kBucklingRadius * setup_->droplets[index].radius && now.spreading > 0 &&
+         next.measures.outer_radius - width > now.spreading * step;
+}
+
+std::optional<std::string> Monitor::shape_failure(const State& state, std::size_t index,
+                                                  const SettledShape& next, double step) const {
+  std::optional<std::string> symptom = shape_fault(state.models[index], next);
+  if (!symptom && is_buckling(state.droplets[index], index, next, step)) {
+    symptom = "is spreading ever faster, with no resting shape in reach";
+  }
+  if (!symptom) return std::nullopt;
+  return blame(state, index, *symptom);
+}
+
+std::string Monitor::sound_failure(const State& state, const std::string& failure) const {
+  const auto worst = std::ranges::max_element(state.droplets, {}, strain);
+  const std::size_t index = worst - state.droplets.begin();
+  if (strain(*worst) < kTroublingStrain && !striker(*setup_, state, index)) return failure;
+  return blame(state, index, "is too deformed to scatter sound from (" + failure + ")");
+}
+
+std::string Monitor::step_failure(const State& state, const std::string& symptom) const {
+  const auto worst = std::ranges::max_element(state.droplets, {}, strain);
+  if (strain(*worst) < kTroublingStrain) return symptom;
+  return blame(state, worst - state.droplets.begin(), "deforms faster than steps can follow");
+}
+
+void Monitor::refuse_lost_droplets(double time, std::span<const DropletState> droplets) const {
+  const double travel = pattern_travel(*setup_, time);
+  for (std::size_t i = 0; i < droplets.size(); ++i) {
+    const Droplet& droplet = setup_->droplets[i];
+    const Vec3& centre = droplets[i].centre[0];
+    const double drop = droplet.position.z - centre.z;
+    const Vec3 carried{0, 0, -std::clamp(drop, -travel, travel)};
+    if (!trap_->has_lost(droplet, centre - carried)) continue;
+    throw RunError(fmt::format(
+        "at t = {:.6g} s, droplet {} is not held by its trap: it has {} {:.3g} m, which is {:.2g} "
+        "wavelengths. The trap is too weak for its {}: raise the amplitude",
+        time, i, drop > 0 ? "fallen" : "risen", std::abs(drop),
+        std::abs(drop) / trap_->wavelength(), drop > 0 ? "weight" : "buoyancy"));
+  }
+}
+
+void Monitor::note_shortened_step(double time, const std::string& cause) {
+  warnings_.raise(
+      "crowd",
+      fmt::format(
+          "at t = {:.3g} s, {} for the fixed time.step, so it is shortened while that lasts", time,
+          cause));
+}
+
+void Monitor::note_unstable_balance(double time) {
+  warnings_.raise("unstable",
+                  fmt::format("at t = {:.3g} s, the droplets sit on an unstable balance, which the "
+                              "least disturbance would make them leave, to either side",
+                              time));
+}
+
+void Monitor::raise_doubts(const State& state) {
+  doubt_shapes(state);
+  if (state.speeds.fluid * setup_->domain.spacing * setup_->medium.fluid.density >
+      kDoubtfulCellReynolds * setup_->medium.viscosity) {
+    warnings_.raise("reynolds",
+                    fmt::format("at t = {:.3g} s, the Reynolds number of a cell exceeds {:g}, so "
+                                "the grid misses the boundary layers; refine it",
+                                state.clock.time, kDoubtfulCellReynolds));
+  }
+  for (const Contact& contact : state.contacts) {
+    const Vec3 apart =
+        state.droplets[contact.second].centre[0] - state.droplets[contact.first].centre[0];
+    if (!setup_->sound || norm(contact.separation - apart) < setup_->domain.spacing) continue;
+    warnings_.raise("image",
+                    fmt::format("at t = {:.3g} s, droplets {} and {} touch through a face of the "
+                                "periodic box. The sound is not periodic, so to it they are far "
+                                "apart; enlarge the box",
+                                state.clock.time, contact.first, contact.second));
+  }
+}
+
+void Monitor::doubt_shapes(const State& state) {
+  const double time = state.clock.time;
+  for (std::size_t i = 0; i < state.droplets.size(); ++i) {
+    const DropletState& droplet = state.droplets[i];
+    if (strain(droplet) > kDoubtfulStrain) {
+      warnings_.raise(
+          "flat",
+          fmt::format("at t = {:.3g} s, droplet {} is so far from round that long steps lag "
+                      "its shape; repeat with a smaller time.tolerance to see by how much",
+                      time, i));
+    }
+    const double tail = series_tail(droplet.shape);
+    if (tail < kDoubtfulTail) continue;
+    const bool is_smooth = !state.coupling->restores_short_waves();
+    warnings_.raise("shape", fmt::format("at t = {:.3g} s, the {} resolves the shape of droplet {} "
+                                         "only to about {:.1f}% of its radius{}",
+                                         time, is_smooth ? "grid" : "series", i, 100 * tail,
+                                         is_smooth ? "; refine it to do better" : ""));
+  }
+}
+
+}  // namespace sonodrop

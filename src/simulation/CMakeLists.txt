@@ -1,0 +1,14 @@
+# Programs link this layer, and with it all those before it.
+sonodrop_layer(simulation
+  SOURCES
+    flow_probe.cpp
+    observer.cpp
+    simulation.cpp
+    state_archive.cpp
+    state_format_1.cpp
+    state_format_2.cpp
+  PUBLIC
+    sonodrop::stepping
+  PRIVATE
+    Eigen3::Eigen
+)

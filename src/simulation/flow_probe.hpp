@@ -1,0 +1,55 @@
+#pragma once
+
+// The real flow at any point, for output. The grid holds a smoothed flow of the medium alone, so
+// this adds the short waves near each surface, and puts in each droplet's own interior.
+
+#include <map>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "coupling/near_field.hpp"
+#include "droplet/interior_field.hpp"
+#include "model/sound_load.hpp"
+#include "model/state.hpp"
+
+namespace sonodrop {
+
+/// Nothing here changes the course of a run. Points are in the lab.
+class FlowProbe {
+ public:
+  /// Both arguments must outlive this.
+  FlowProbe(const Case& setup, State& state) : setup_(setup), state_(state) {}
+
+  /// Collective. Those of the droplets that this rank names, in that order.
+  [[nodiscard]] std::vector<InteriorField> interiors(std::span<const std::size_t> droplets);
+
+  /// Collective. The equivalent flow, at points in this rank's cells.
+  [[nodiscard]] std::vector<Vec3> equivalent_flow(std::span<const Vec3> points);
+
+  /// Collective. What a tracer adds to that, under viscous sound; see docs/streaming.md.
+  /// Each call solves the sound, so pass all the points at once.
+  [[nodiscard]] std::vector<Vec3> excess(std::vector<Vec3> points);
+
+  /// How far from its centre a droplet makes the equivalent flow differ from the grid's.
+  [[nodiscard]] double reach_of(const DropletState& droplet) const;
+
+ private:
+  struct Nearby {
+    std::size_t point;
+    Vec3 offset;
+  };
+
+  /// By droplet, the points within its reach.
+  [[nodiscard]] std::vector<std::vector<Nearby>> sort_out(std::span<const Vec3> points) const;
+  [[nodiscard]] NearField near_field(std::size_t index);
+
+  const Case& setup_;
+  State& state_;
+  BallModes ball_{complete_degree(setup_)};
+  std::optional<TransferFunction> transfer_;
+  std::map<std::pair<long, int>, NearFieldTable> tables_;  ///< by size and degree
+  std::optional<SoundLoader> sound_;  ///< apart from the stepper's, which remembers its solves
+};
+
+}  // namespace sonodrop

@@ -1,0 +1,498 @@
+#include "stepping/residual.hpp"
+
+#include <fmt/format.h>
+
+#include <Eigen/LU>
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "core/heuristics.hpp"
+#include "core/packing.hpp"
+#include "model/open_box.hpp"
+
+namespace sonodrop {
+namespace {
+
+using namespace stepping;
+
+/// The moments of the velocity that ends a step at that centre and shape.
+SurfaceField coasting_to(const DropletState& next, const DropletState& now,
+                         const StepScheme& scheme, const DropletModel& model) {
+  SurfaceField moments = SurfaceField::Zero(model.parts, now.series[0].size());
+  moments.row(kNormal) =
+      (as_vector(next.shape.coefficients()) - now.series.sum(scheme.past)) / scheme.tau;
+  moments(kNormal, 0) = 0;
+  const Vec3 velocity = (next.centre[0] - now.centre.sum(scheme.past)) / scheme.tau;
+  set_translation(model.dimension, translation_scale(model.dimension) * velocity, moments);
+  return moments;
+}
+
+void follow_swings(DropletState& droplet) {
+  using heuristics::kFading;
+  DropletScales& scales = droplet.scales;
+  auto mean_shape = Vector::Map(scales.mean_shape.data(), std::ssize(scales.mean_shape));
+  const Vec3 centre = droplet.centre[0] - scales.mean_centre;
+  const Vector shape = droplet.series[0] - mean_shape;
+  scales.centre_swing = std::max(kFading * scales.centre_swing, norm(centre));
+  scales.shape_swing =
+      std::max(kFading * scales.shape_swing, shape_change(droplet.shape.dimension(), shape));
+  scales.mean_centre += (1 - kFading) * centre;
+  mean_shape += (1 - kFading) * shape;
+}
+
+}  // namespace
+
+Residual::Residual(const Case& setup, State& state, Loads& loads, const Monitor& monitor,
+                   StageClock& clock)
+    : setup_(setup),
+      state_(state),
+      loads_(loads),
+      monitor_(monitor),
+      clock_(clock),
+      comm_(state.comm()),
+      deal_(comm_, state.models.size()),
+      tables_(wave_tables(setup, *state.coupling), complete_degree(setup)),
+      references_(state.models.size()),
+      responses_(state.models.size()),
+      iterate_(state.models.size()),
+      image_(state.models.size()) {}
+
+void Residual::load_present() {
+  std::vector<DropletState>& droplets = state_.droplets;
+  state_.contacts = loads_.contacts(droplets);
+  loads_.scatter_sound(droplets, state_.clock.time);
+  const std::vector<InterfaceLoad> loads = loads_.on_surfaces(droplets, state_.contacts);
+  deal_.for_hand_of(comm_.rank(), [&](std::size_t i) {
+    // How much of the load an interior passes on is known only after a step.
+    const SurfaceField force = (state_.models[i].has_interior() ? 0 : 1) * loads[i].force;
+    droplets[i].force.assign(force.data(), force.data() + force.size());
+  });
+}
+
+bool Residual::refuse(std::string cause, bool is_numerical) {
+  fault_ = {std::move(cause), is_numerical};
+  return false;
+}
+
+Fault Residual::unsolved() const {
+  return {monitor_.step_failure(state_, "the step's equations do not converge")};
+}
+
+void Residual::pose(const StepProblem& problem) {
+  const auto timer = clock_.measure(Stage::loads);
+  problem_ = problem;
+  norm_.reset();
+  flow_unit_ = 0;
+  const StepScheme& scheme = problem.scheme;
+  droplets_ = state_.droplets;
+  for (DropletState& droplet : droplets_) {
+    droplet.centre[0] = droplet.centre.sum(scheme.guess);
+    std::ranges::copy(droplet.series.sum(scheme.guess), droplet.shape.coefficients().begin());
+  }
+  trap_matrices_ = loads_.traps(droplets_, problem.drive_time);
+  traps_.clear();
+  for (const Eigen::Matrix3d& trap : trap_matrices_) traps_.push_back(trap.trace());
+
+  deal_.work_through([&](std::size_t i) {
+    const DropletModel& model = state_.models[i];
+    DropletMemory& memory = state_.memories[i];
+    memory.reference =
+        ReferenceKey::near(droplets_[i].shape, droplets_[i].symmetry, model, memory.reference);
+    memory.fit(model, tables_.ball);
+    if (!references_[i] || references_[i]->key != memory.reference) {
+      references_[i] = std::make_unique<ReferenceShape>(memory.reference, model, tables_);
+    }
+    responses_[i].response.emplace(model, *references_[i], tables_.ball, memory, scheme,
+                                   tension_stiffness(droplets_[i], model), problem.advection);
+  });
+
+  keep_box_around(droplets_, anchor_of(setup_, droplets_), setup_, state_);
+  const double reynolds = problem.advection * state_.reynolds_number();
+  const bool is_creeping = reynolds < state_.models.front().shortcuts.creeping();
+  state_.flow->begin_step(scheme, is_creeping ? 0 : problem.advection);
+  solves_for_flow_ = reynolds > kWeakAdvection;
+  predict();
+}
+
+DropletVector Residual::guess(std::size_t droplet) const {
+  const LevelWeights& weights = problem_.scheme.guess;
+  const DropletState& now = state_.droplets[droplet];
+  const DropletMemory& memory = state_.memories[droplet];
+  const auto& [real, twin] = responses_[droplet].response.value().expected_interiors();
+  SurfaceField velocity = memory.velocity.sum(weights);
+  if (!problem_.is_timed) velocity.row(kNormal).setZero();  // as the guess is to stay
+  return {as_column(now.centre.sum(weights)),
+          now.series.sum(weights),
+          velocity.reshaped(),
+          memory.defect.sum(weights).reshaped(),
+          real,
+          twin};
+}
+
+void Residual::predict() {
+  const auto timer = clock_.measure(Stage::advect);
+  deal_.for_hand_of(comm_.rank(), [&](std::size_t i) { iterate_[i] = guess(i); });
+  if (state_.flow->is_advected()) state_.flow->predict();
+  is_guess_ = true;
+}
+
+void Residual::adopt() {
+  deal_.for_hand_of(comm_.rank(), [&](std::size_t i) {
+    // The same defect again leaves a change that is all the nonlinear terms'.
+    image_[i][kDefect] = iterate_[i][kDefect];
+    iterate_[i] = image_[i];
+  });
+  if (state_.flow->is_advected()) state_.flow->adopt();
+  is_guess_ = false;
+}
+
+bool Residual::place_droplets() {
+  deal_.for_hand_of(comm_.rank(), [&](std::size_t i) {
+    const Vector& centre = iterate_[i][kCentre];
+    droplets_[i].centre[0] = {centre[0], centre[1], centre[2]};
+    std::ranges::copy(iterate_[i][kShape], droplets_[i].shape.coefficients().begin());
+  });
+  share_hands(comm_, droplets_, [](Packing& io, DropletState& droplet) {
+    io("centre", droplet.centre[0])("shape", droplet.shape);
+  });
+  const LevelWeights& weights = problem_.scheme.guess;
+  for (std::size_t i = 0; i < droplets_.size() && !is_guess_; ++i) {
+    const DropletState& now = state_.droplets[i];
+    const Vector bulge = as_vector(droplets_[i].shape.coefficients()) - now.series.sum(weights);
+    const double phase =
+        loads_.wavenumber() * norm(droplets_[i].centre[0] - now.centre.sum(weights));
+    if (!(std::max(phase, shape_change(setup_.domain.dimension, bulge) / state_.models[i].radius) <=
+          kLongestMove)) {
+      return refuse(monitor_.step_failure(state_, "the step's iteration strays"));
+    }
+  }
+  anchor_ = anchor_of(setup_, droplets_);
+  frame_ = (anchor_ - state_.place.anchor.sum(problem_.scheme.past)) / problem_.scheme.tau;
+  return true;
+}
+
+bool Residual::find_contacts() {
+  contacts_ = loads_.contacts(droplets_);
+  const Contact* contact = closing_too_fast(contacts_, state_.contacts, kMostGapClosing);
+  return contact == nullptr || refuse(Monitor::collision(state_, contact->first, contact->second) +
+                                      ", and close in too fast");
+}
+
+// Where an accurate extrapolation has led to such a shape, no shorter step will avoid it.
+bool Residual::scatter_sound() {
+  const auto timer = clock_.measure(Stage::acoustics);
+  try {
+    loads_.scatter_sound(droplets_, problem_.drive_time);
+    return true;
+  } catch (const RunError& error) {
+    const std::string cause = monitor_.sound_failure(state_, error.what());
+    if (!is_guess_) return refuse(cause);
+    throw RunError(fmt::format("at t = {:.6g} s, {}", state_.clock.time, cause));
+  }
+}
+
+void Residual::lay_markers() {
+  const auto timer = clock_.measure(Stage::advect);
+  const Vec3 corner = anchor_ + state_.place.offset;
+  state_.flow->advect(frame_, reach_of(droplets_, corner, setup_.domain.spacing));
+
+  const auto laying = clock_.measure(Stage::spread);
+  const PlacedGrid placed(state_.flow->grid(), corner);
+  markers_.lay(placed, state_.marked(droplets_));
+  routes_ = SurfaceRoutes(comm_, markers_.held());
+  const StepScheme& scheme = problem_.scheme;
+  const StepWeights weights(scheme.dt, scheme.levels > 1 ? state_.clock.last_steps[0] : 0);
+  state_.coupling->lay(placed, droplets_,
+                       problem_.is_timed ? std::optional(weights) : std::nullopt);
+}
+
+// Some forces are known only so well, and where nothing else holds a droplet, a long step would
+// turn their error into any distance. A spring about x, under which that error moves the droplet by
+// just what it is allowed, keeps it out of the norm. It changes no solution.
+CentreStiffness Residual::centre_stiffness() {
+  CentreStiffness stiffness{trap_matrices_, {}};
+  std::vector<double> borne(droplets_.size());
+  contact_stiffness_.assign(droplets_.size(), 0);
+  for (const Contact& contact : contacts_) {
+    stiffness.contacts.emplace_back(contact, droplets_[contact.first].shape,
+                                    droplets_[contact.second].shape);
+    for (const std::size_t i : {contact.first, contact.second}) {
+      borne[i] += contact.force;
+      contact_stiffness_[i] += contact.stiffness;
+    }
+  }
+  for (std::size_t i = 0; i < droplets_.size() && setup_.sound; ++i) {
+    const DropletState& now = state_.droplets[i];
+    const DropletModel& model = state_.models[i];
+    const double swing = std::max(now.scales.centre_swing, norm(now.centre[0] - now.centre[1]));
+    const double allowed = std::max(least_place(problem_.accuracy, setup_, state_, i, traps_[i],
+                                                contact_stiffness_[i], problem_.scheme.tau),
+                                    problem_.accuracy.of_motion * std::min(swing, model.radius));
+    // The force that a contact bears is the sound's.
+    Eigen::Matrix3d noise = setup_.sound->tolerance * borne[i] * Eigen::Matrix3d::Identity();
+    // Fast streaming pushes on a droplet, and is solved only to a share of its speed.
+    const double drag = Oscillator::of_centre(model, 0).drag;
+    const double push = drag * false_drift(now, setup_.time.tolerance);
+    if (solves_for_flow_) noise.diagonal().array() += push;
+    if (solves_for_flow_ || !problem_.is_timed) {
+      // The trap's own differences make a free direction seem this stiff.
+      const double faint = drag / problem_.scheme.tau + kLeastCentreSwing * traps_[i];
+      const Eigen::Matrix3d free =
+          (Eigen::Matrix3d::Identity() + trap_matrices_[i] / faint).inverse();
+      noise += push / kConverged * free * free;
+    }
+    stiffness.traps[i] += noise / allowed;
+  }
+  return stiffness;
+}
+
+bool Residual::iterate_once() {
+  flow_miss_.reset();
+  if (!place_droplets() || !find_contacts() || !scatter_sound()) return false;
+  lay_markers();
+
+  const auto timer = clock_.measure(Stage::loads);
+  const std::vector<InterfaceLoad> loads = loads_.on_surfaces(droplets_, contacts_);
+  SurfaceFields defects(droplets_.size());
+  deal_.work_through([&](std::size_t i) {
+    auto& [response, coasting] = responses_[i];
+    coasting = coasting_to(droplets_[i], state_.droplets[i], problem_.scheme, state_.models[i]);
+    response.value().load(loads[i], coasting, {iterate_[i][kInterior], iterate_[i][kTwin]});
+    defects[i] = iterate_[i][kDefect].reshaped(coasting.rows(), coasting.cols());
+  });
+  solve_.emplace(comm_, setup_.domain.dimension, problem_.scheme.tau, responses_,
+                 centre_stiffness(),
+                 [this](const SurfaceFields& forces) { return grid_response(forces); });
+  solution_ = solve_->iterate(std::move(defects));
+  if (!norm_) {
+    norm_.emplace(
+        problem_.accuracy, setup_, state_, problem_.scheme,
+        ErrorNorm::Sample{solution_.velocities, loads, iterate_, traps_, contact_stiffness_});
+  }
+  return true;
+}
+
+SurfaceFields Residual::grid_response(const SurfaceFields& forces) {
+  AmbientFlow& flow = *state_.flow;
+  const auto spreading = clock_.measure(Stage::spread);
+  VectorField& density = flow.begin_solve();
+  SurfaceFields held = routes_.to_holders(forces);
+  markers_.spread(flow.grid(), held, true, density);
+  state_.coupling->spread(flow.grid(), density);
+  const auto solving = clock_.measure(Stage::solve);
+  const VectorField& velocity = flow.solve();
+  ++flow_solves_;
+  const auto sampling = clock_.measure(Stage::interpolate);
+  leaks_ = markers_.sample(flow.grid(), velocity, held);
+  return routes_.from_holders(std::move(held));
+}
+
+void Residual::move_droplets() {
+  const auto timer = clock_.measure(Stage::update);
+  const StepScheme& scheme = problem_.scheme;
+  const int dimension = setup_.domain.dimension;
+  const int first = harmonic_count(dimension, 1);
+  motions_ = share_out(comm_, droplets_.size(), [&](std::size_t i) {
+    const DropletState& now = state_.droplets[i];
+    const SurfaceField& velocity = solution_.velocities[i];
+    Motion motion;
+    motion.velocity = translation_of(dimension, velocity);
+    motion.centre = now.centre.sum(scheme.past) + scheme.tau * motion.velocity;
+    const Vector series =
+        now.series.sum(scheme.past) + scheme.tau * velocity.row(kNormal).transpose();
+    Shape shape = droplets_[i].shape;
+    std::copy(series.begin() + first, series.end(), shape.coefficients().begin() + first);
+    motion.shape = settle(std::move(shape), state_.models[i], tables_.grids);
+
+    SurfaceField relative = velocity;
+    if (velocity.rows() > 1) {
+      // The basis field is dP_2/dtheta times sqrt(5 / (24 pi)).
+      motion.quadrupole =
+          velocity(kPoloidal, harmonic_index(2, 0)) * std::sqrt(5 / (6 * full_angle(3)));
+      // A translation has a poloidal part too, which is sqrt(2) times its normal one.
+      relative.row(kPoloidal).head(first) -= std::sqrt(2.0) * velocity.row(kNormal).head(first);
+    }
+    relative.row(kNormal).head(first).setZero();
+    motion.stirring_speed = relative.norm() / std::sqrt(full_angle(dimension));
+
+    auto [real, twin] = responses_[i].response.value().drive_interiors(velocity);
+    image_[i] = {as_column(motion.centre), as_vector(motion.shape.shape.coefficients()),
+                 velocity.reshaped(),      solution_.defects[i].reshaped(),
+                 std::move(real),          std::move(twin)};
+    iterate_[i][kDefect] = solution_.tried[i].reshaped();
+    return motion;
+  });
+}
+
+bool Residual::evaluate(Contraction& linear) {
+  if (!iterate_once()) return false;
+  const auto timer = clock_.measure(Stage::loads);
+  if (!solve_.value().converge(solution_, norm_.value(), linear)) {
+    return refuse("the solve for the surfaces' forces does not converge");
+  }
+  move_droplets();
+  return true;
+}
+
+std::vector<DropletVector> Residual::misses(std::span<const DropletVector> from) const {
+  std::vector<DropletVector> all = image_;
+  for (std::size_t i = 0; i < all.size(); ++i) {
+    for (int unknown = 0; unknown < kUnknowns; ++unknown) all[i][unknown] -= from[i][unknown];
+  }
+  return all;
+}
+
+double Residual::flow_miss() {
+  AmbientFlow& flow = *state_.flow;
+  if (!flow.is_advected()) return 0;
+  if (flow_miss_) return *flow_miss_;
+  const auto timer = clock_.measure(Stage::advect);
+  const auto [whole, difference] = flow.coordinates().lengths(flow.solution(), flow.iterate());
+  // A first solution may be wild, where a long step magnifies the error of its advection.
+  if (flow_unit_ == 0) {
+    const FlowLevel& start = flow.iterate();
+    flow_unit_ = norm_.value().allowed_flow(
+        difference < whole / 2 ? whole : flow.coordinates().lengths(start, start).whole);
+  }
+  return flow_miss_.emplace(difference / flow_unit_);
+}
+
+double Residual::size() { return norm_.value().of(misses(iterate_), flow_miss()); }
+
+void Residual::write(std::span<const DropletVector> droplets, const FlowLevel& flow,
+                     std::span<double> vector) const {
+  double* next = vector.data();
+  for (std::size_t i = 0; i < droplets.size(); ++i) {
+    for (int unknown = 0; unknown < kUnknowns; ++unknown) {
+      const Vector& allowed = norm_.value().allowed(i)[unknown];
+      Vector::Map(std::exchange(next, next + allowed.size()), allowed.size()) =
+          droplets[i][unknown].cwiseQuotient(allowed);
+    }
+  }
+  if (solves_for_flow_) {
+    state_.flow->coordinates().write(flow, flow_unit_, vector.subspan(next - vector.data()));
+  }
+}
+
+void Residual::write_start(std::vector<double>& x, std::vector<double>& f) {
+  std::size_t count = solves_for_flow_ ? state_.flow->coordinates().size() : 0;
+  for (const DropletVector& droplet : iterate_) {
+    for (const Vector& unknown : droplet) count += unknown.size();
+  }
+  x.resize(count);
+  f.resize(count);
+  write(iterate_, state_.flow->iterate(), x);
+  write(image_, state_.flow->solution(), f);
+  std::ranges::transform(x, f, f.begin(), std::minus());
+}
+
+std::optional<double> Residual::evaluate(std::span<const double> x, std::span<double> f) {
+  const ErrorNorm& norm = norm_.value();
+  const double* next = x.data();
+  for (std::size_t i = 0; i < iterate_.size(); ++i) {
+    for (int unknown = 0; unknown < kUnknowns; ++unknown) {
+      const Vector& allowed = norm.allowed(i)[unknown];
+      iterate_[i][unknown] = Vector::Map(std::exchange(next, next + allowed.size()), allowed.size())
+                                 .cwiseProduct(allowed);
+    }
+  }
+  const auto flow = x.subspan(next - x.data());
+  if (solves_for_flow_) state_.flow->coordinates().read(flow, flow_unit_, state_.flow->iterate());
+  is_guess_ = false;
+  if (!iterate_once()) return std::nullopt;
+  move_droplets();
+  write(image_, state_.flow->solution(), f);
+  auto residual = Vector::Map(f.data(), std::ssize(f));
+  residual = Vector::Map(x.data(), std::ssize(x)) - residual;
+  const double of_flow = std::sqrt(comm_.sum(residual.tail(std::ssize(flow)).squaredNorm()));
+  return std::max(norm.of(misses(iterate_), of_flow), solve_.value().size_of(solution_, norm));
+}
+
+std::vector<DropletVector> Residual::misses_of_guess() {
+  if (!is_guess_) {
+    predict();
+    flow_miss_.reset();
+  }
+  return misses(iterate_);
+}
+
+double Residual::distance() {
+  const std::vector<DropletVector> all = misses_of_guess();
+  return norm_.value().of(all, flow_miss());
+}
+
+double Residual::error() {
+  const ErrorNorm& norm = norm_.value();
+  std::vector<DropletVector> all = misses_of_guess();
+  std::vector<Vec3> centres;
+  for (std::size_t i = 0; i < all.size(); ++i) {
+    centres.push_back(motions_[i].centre - state_.droplets[i].centre.sum(problem_.scheme.guess));
+  }
+  const std::vector<Vec3> lasting = solve_.value().centres().lasting(centres);
+  deal_.for_hand_of(comm_.rank(), [&](std::size_t i) {
+    norm.keep_lasting(i, all[i]);
+    all[i][kCentre] = Eigen::Vector3d(std::sqrt(std::abs(dot(centres[i], lasting[i]))), 0, 0);
+  });
+  return problem_.scheme.evenness * norm.of(all, norm.lasting_flow() * flow_miss());
+}
+
+bool Residual::conclude() {
+  const auto timer = clock_.measure(Stage::update);
+  const double dt = problem_.scheme.dt;
+  for (std::size_t i = 0; i < droplets_.size(); ++i) droplets_[i].velocity = motions_[i].velocity;
+  if (problem_.is_timed) {
+    std::string cause = state_.coupling->follow(*state_.flow, droplets_);
+    if (!cause.empty()) return refuse(std::move(cause));
+  }
+  comm_.sum(leaks_);
+  for (std::size_t i = 0; i < droplets_.size(); ++i) {
+    const DropletState& now = state_.droplets[i];
+    const DropletModel& model = state_.models[i];
+    Motion& motion = motions_[i];
+    if (std::optional<std::string> failure = monitor_.shape_failure(state_, i, motion.shape, dt)) {
+      // No error estimate limits the search's steps, so a long one may have overshot.
+      const double spread = motion.shape.measures.outer_radius / now.measures.outer_radius - 1;
+      return refuse(std::move(*failure), !problem_.is_timed && std::abs(spread) > kConverged);
+    }
+    DropletState& next = droplets_[i];
+    next.centre = now.centre;
+    next.centre.advance(motion.centre);
+    next.series.advance({});
+    next.spreading = (motion.shape.measures.outer_radius - now.measures.outer_radius) / dt;
+    sonodrop::adopt(std::move(motion.shape), model, next);
+    if (const int degree = fitting_degree(next, model); degree != next.shape.degree()) {
+      next.shape.set_degree(degree);
+      sonodrop::adopt(settle(next.shape, model, tables_.grids), model, next);
+    }
+    next.surface_quadrupole = motion.quadrupole;
+    next.stirring_speed = motion.stirring_speed;
+    const SurfaceField& force = solution_.forces[i];
+    next.force.assign(force.data(), force.data() + force.size());
+    if (!problem_.is_timed) continue;
+    next.volume_drift += leaks_[i] * dt / next.measures.volume;
+    follow_swings(next);
+  }
+  return find_contacts();
+}
+
+void Residual::commit() {
+  const auto timer = clock_.measure(Stage::update);
+  monitor_.refuse_lost_droplets(state_.clock.time, droplets_);
+  const double fluid_speed = state_.flow->peak_speed();
+  if (!std::isfinite(fluid_speed)) {
+    throw RunError(fmt::format("at t = {:.6g} s, the flow has diverged", state_.clock.time));
+  }
+  deal_.for_hand_of(comm_.rank(), [&](std::size_t i) {
+    responses_[i].response.value().advance(solution_.forces[i], solution_.defects[i],
+                                           solution_.velocities[i], state_.memories[i]);
+  });
+  state_.flow->accept();
+  std::swap(state_.droplets, droplets_);
+  state_.contacts = std::move(contacts_);
+  state_.place.anchor.advance(anchor_);
+  state_.speeds = {fluid_speed, norm(frame_)};
+  if (problem_.is_timed) state_.coupling->accept(state_.placed(), *state_.flow, state_.droplets);
+}
+
+}  // namespace sonodrop

@@ -1,0 +1,38 @@
+#include "stepping/step_solver.hpp"
+
+#include <cmath>
+#include <utility>
+
+namespace sonodrop {
+
+using namespace stepping;
+
+std::optional<Fault> StepSolver::solve(Experience& experience, double hopeless) {
+  auto& [linear, whole] = experience;
+  const double tau = residual_.problem().scheme.tau;
+  if (!residual_.evaluate(linear)) return residual_.fault();
+  double size = residual_.size();
+  if (!std::isfinite(size) || size > hopeless) return residual_.unsolved();
+
+  while (whole.remainder(tau) * size > kConverged && !whole.is_slow(tau)) {
+    residual_.adopt();
+    const double before =
+        std::exchange(size, residual_.evaluate(linear) ? residual_.size() : INFINITY);
+    whole.observe(std::isfinite(size) ? size / before : 1, tau);
+    if (size < before) continue;
+    residual_.predict();
+    if (!residual_.evaluate(linear)) return residual_.fault();
+    size = residual_.size();
+  }
+  if (whole.remainder(tau) * size <= kConverged) return std::nullopt;
+
+  const std::int64_t solves = residual_.flow_solves();
+  residual_.write_start(x_, f_);
+  if (!snes_.solve(residual_, x_, f_, kConverged)) return residual_.unsolved();
+  // As quick as plain iterations would be, which therefore get another try.
+  const auto iterations = static_cast<double>(residual_.flow_solves() - solves - 1);
+  if (std::pow(kSlowContraction, iterations) * size > kConverged) whole = {};
+  return std::nullopt;
+}
+
+}  // namespace sonodrop
