@@ -110,6 +110,11 @@ def children(process):
     return sorted(int(word) for path in lists for word in path.read_text().split())
 
 
+def catches(process, number):
+    status = Path(f"/proc/{process.pid}/status").read_text()
+    return int(status.split("SigCgt:")[1].split()[0], 16) >> (number - 1) & 1
+
+
 def kill(process):
     """SIGKILL for a run and for the ranks that it has started."""
     with contextlib.suppress(OSError):  # it has ended by itself

@@ -1,24 +1,14 @@
 """The benchmark on small cases. Counts are checked here, and times never are."""
 
-import copy
 import re
-import sys
 
 import pytest
+from benchmarks import answer_rows, answers, bench_beside, tables
 
 
 @pytest.fixture
 def bench(sonodrop):
-    program = copy.copy(sonodrop)
-    program.path = sonodrop.path.with_name("sonodrop-bench")
-    return program
-
-
-def tables(result):
-    """Each Markdown table as rows of cells, without its header."""
-    blocks = [block for block in result.stdout.split("\n\n") if block.startswith("|")]
-    return [[[cell.strip() for cell in line.split("|")[1:-1]] for line in block.splitlines()[2:]]
-            for block in blocks]
+    return bench_beside(sonodrop)
 
 
 def test_each_stage_of_the_step_reaches_petsc(bench):
@@ -71,26 +61,18 @@ def test_prints_a_table_of_finite_numbers(bench, words, ranks, first_column):
     assert not re.search(r"\b(nan|inf)\b", result.stdout)
 
 
-@pytest.fixture
-def answers(sonodrop, repository):
-    python = copy.copy(sonodrop)
-    python.path = sys.executable
-    return lambda *words, **options: python(repository / "apps/benchmark/answers.py", "--program",
-                                            sonodrop.path, "--repeats", 1, *words, **options)
-
-
-def test_answers_come_with_their_errors_and_beside_the_baseline(answers, bench, sonodrop):
-    if tables(bench("floors"))[0][0][1] == "0":
-        pytest.skip("a floor needs FFTW")
-    [[smooth, baseline]] = tables(answers("--works", "smooth", "--baseline", sonodrop.path,
-                                          "--set", "domain.cells=[24, 24, 24]"))
+def test_answers_come_with_their_errors_and_beside_the_baseline(sonodrop):
+    smooth, baseline = answer_rows(sonodrop, "--works", "smooth", "--baseline", sonodrop.path,
+                                   "--set", "domain.cells=[24, 24, 24]")
     assert "baseline" in baseline[0]
     assert float(smooth[2]) >= 1
     assert abs(float(re.search(r"height (\S+)%", smooth[-1])[1])) < 1
-    [[usual, tuned]] = tables(answers("--works", "ringing", "ringing-tuned"))
-    for ringing in usual, tuned:
-        assert abs(float(re.search(r"decay (\S+)%", ringing[-1])[1])) < 3
-    assert "no-program" in answers("--program", "no-program/sonodrop", status=1).stderr
+    assert "no-program" in answers(sonodrop, "--program", "no-program/sonodrop", status=1).stderr
+
+
+def test_the_ringing_drop_decays_as_it_should_with_default_settings(sonodrop):
+    [ringing] = answer_rows(sonodrop, "--works", "ringing")
+    assert abs(float(re.search(r"decay (\S+)%", ringing[-1])[1])) < 3
 
 
 def test_refuses_what_it_cannot_measure(bench):

@@ -31,8 +31,9 @@ def write_acoustic_case(path, rows):
     return path
 
 
-def test_help_and_version(sonodrop):
-    assert re.fullmatch(r"sonodrop \d+\.\d+\.\d+\n", sonodrop("--version").stdout)
+def test_help_and_version(sonodrop, repository):
+    cited = re.search(r"\nversion: (\d+\.\d+\.\d+)\n", (repository / "CITATION.cff").read_text())
+    assert sonodrop("--version").stdout == f"sonodrop {cited[1]}\n"
     assert "sweep" in sonodrop("--help").stdout
     assert "--max-wall" in sonodrop("run", "--help").stdout
 

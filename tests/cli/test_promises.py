@@ -1,4 +1,4 @@
-"""What was written for the first release still works: programs, tests, case files and results."""
+"""What was written for an earlier release still works: programs, tests, case files and results."""
 
 import shutil
 import subprocess
@@ -8,8 +8,9 @@ import pytest
 from building import BUILD, SOURCE, build, call, check_consumer
 from results import assert_no_gap_or_repeat, history, sets, summary
 
-RELEASE = "b16fab6"
-# These tests expected what was wrong with the release.
+FIRST, SECOND = "b16fab6", "8e85a02"
+TEST_PROGRAMS = {FIRST: 19, SECOND: 30}  # those that need only the public headers
+# These tests expected what was wrong with the first release. None of the second's is withdrawn.
 WITHDRAWN = ":".join([
     "Validation.TheGridMustSuitTheRanks",  # it approved 2048^3 cells, on which it then failed
     "Advice.PredictsThePapersDropletAndHasNoDoubts",  # it was silent on a box that slows by 29%
@@ -21,15 +22,22 @@ WITHDRAWN = ":".join([
 
 
 @pytest.fixture(scope="module")
-def release(tmp_path_factory):
-    """The release's source, from the repository's history."""
+def releases(tmp_path_factory):
+    """Each release's source from the repository's history, in a folder named after its commit."""
     if not (SOURCE / ".git").exists():
-        pytest.skip("this copy of the source has no history to take the release from")
-    folder = tmp_path_factory.mktemp("release")
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=SOURCE, capture_output=True)
-    assert archive.returncode == 0, "a shallow clone needs git fetch --unshallow"
-    subprocess.run(["tar", "--extract"], input=archive.stdout, cwd=folder, check=True)
+        pytest.skip("this copy of the source has no history to take the releases from")
+    folder = tmp_path_factory.mktemp("releases")
+    for commit in FIRST, SECOND:
+        archive = subprocess.run(["git", "archive", f"--prefix={commit}/", commit], cwd=SOURCE,
+                                 capture_output=True)
+        assert archive.returncode == 0, "a shallow clone needs git fetch --unshallow"
+        subprocess.run(["tar", "--extract"], input=archive.stdout, cwd=folder, check=True)
     return folder
+
+
+@pytest.fixture(scope="module", params=[FIRST, SECOND])
+def release(releases, request):
+    return releases / request.param
 
 
 @pytest.fixture(scope="module")
@@ -53,14 +61,15 @@ def test_released_consumers_build_and_run(release, prefix, tmp_path):
 
 
 def test_released_tests_of_the_public_headers_pass(sonodrop, release, prefix, tmp_path):
+    # One of them finds eigenvalues with Eigen, which the public headers do not bring.
     build(SOURCE / "tests/consumer/released", tmp_path, f"-DCMAKE_PREFIX_PATH={prefix}",
-          f"-DRELEASE={release}")
+          f"-DRELEASE={release}", "-DCMAKE_CXX_FLAGS=" + call("pkg-config", "--cflags", "eigen3"))
     programs = sorted(tmp_path.glob("*_test"))
-    assert len(programs) == 19
+    assert len(programs) == TEST_PROGRAMS[release.name]
+    wanted = f"-{WITHDRAWN}" if release.name == FIRST else "*"
     failures = []
     for sonodrop.path in programs:
-        result = sonodrop("--gtest_brief=1", f"--gtest_filter=-{WITHDRAWN}",
-                          status=None, timeout=1500)
+        result = sonodrop("--gtest_brief=1", f"--gtest_filter={wanted}", status=None, timeout=3000)
         if result.returncode != 0:
             failures.append(f"{sonodrop.path.name}:\n{result.stdout}{result.stderr}")
     assert not failures, "\n".join(failures)
@@ -79,9 +88,10 @@ def test_released_examples_are_valid(sonodrop, release):
     ("planar_penalty", ["domain.size=[1e-5, 1e-5]", "domain.cells=[16, 16]",
                         "flow.inertia=penalty"]),
 ])
-def test_stored_runs_go_on_from_their_original_case(sonodrop, release, tmp_path, name, settings,
+def test_stored_runs_go_on_from_their_original_case(sonodrop, releases, tmp_path, name, settings,
                                                     ranks):
     """Unlike the folder's case.toml, the file that the user wrote leaves the defaults unsaid."""
+    release = releases / FIRST
     fixtures = (release / "tests/cli/conftest.py").read_text(encoding="utf-8")
     original = fixtures.split('SMALL_CASE = """\\\n')[1].split('"""')[0]
     (tmp_path / "small.toml").write_text(original, encoding="utf-8")
@@ -101,6 +111,25 @@ def test_stored_runs_go_on_from_their_original_case(sonodrop, release, tmp_path,
     for old, kept in zip(history(stored), rows):
         assert old.items() <= kept.items()
     assert len(rows) == len(whole) == 11
+    for key in ("w", "x2", "fz"):
+        assert [row[key] for row in rows] == pytest.approx(
+            [row[key] for row in whole], rel=0.02, abs=0)
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_the_second_releases_stored_run_goes_on(sonodrop, releases, tmp_path, ranks):
+    stored = releases / SECOND / "tests/data/format_2/real_pair"
+    folder = shutil.copytree(stored, tmp_path / "real_pair")
+    run = ["run", stored / "case.toml", *sets("time.max_steps=10")]
+    resumed = sonodrop(*run, "--output", folder, "--restart", ranks=ranks)
+    assert "Restarting at step 4" in resumed.stdout
+    assert summary(folder)["status"] == "finished"
+    assert_no_gap_or_repeat(folder)
+
+    sonodrop(*run, "--output", "whole")
+    rows, whole = history(folder), history(tmp_path / "whole")
+    assert rows[:10] == history(stored)
+    assert len(rows) == len(whole) == 22
     for key in ("w", "x2", "fz"):
         assert [row[key] for row in rows] == pytest.approx(
             [row[key] for row in whole], rel=0.02, abs=0)

@@ -12,8 +12,9 @@ import h5py
 import numpy as np
 import pytest
 from results import (ENDLESS, PLANAR, REPRODUCIBLE, SEAL_SIZE, arrays, assert_identical,
-                     assert_no_gap_or_repeat, assert_readable, checkpoints, children, contents,
-                     history, indexed, kill, reseal, sets, started, step_of, summary, wait_for_line)
+                     assert_no_gap_or_repeat, assert_readable, catches, checkpoints, children,
+                     contents, history, indexed, kill, reseal, sets, started, step_of, summary,
+                     wait_for_line)
 
 ADAPTIVE = ['time.end="20 us"', 'output.fields_every="5 us"']
 FIXED = ['time.step="1 us"', 'time.end="12 us"', 'output.fields_every="3 us"']
@@ -120,11 +121,6 @@ def test_a_signal_checkpoints(sonodrop, small_case, tmp_path, number, ranks, tar
     assert (end["status"], end["stop_reason"]) == ("interrupted", "signal")
     assert step_of(checkpoints(folder)[-1]) == end["steps"] > 0
     assert_no_gap_or_repeat(folder)
-
-
-def catches(process, number):
-    status = Path(f"/proc/{process.pid}/status").read_text()
-    return int(status.split("SigCgt:")[1].split()[0], 16) >> (number - 1) & 1
 
 
 def test_a_signal_while_mpi_starts_is_kept(sonodrop, small_case, tmp_path):
@@ -297,3 +293,34 @@ def test_format_2_is_still_read(sonodrop, repository, tmp_path):
     assert history(folder)[:10] == history(stored)
     sonodrop(*run, "--output", "whole")
     assert_close(folder, tmp_path / "whole", 0.01)
+
+
+def test_format_2_goes_on_with_adaptive_steps(sonodrop, repository, tmp_path):
+    """It lacks the past by which a step's error is judged, so the next one is of first order."""
+    stored = repository / "tests/data/format_2/real_pair"
+    run = ["run", stored / "case.toml", "--restart", "--output"]
+    for name, table in ("adaptive", "{end = 1e-7}"), ("fixed", "{end = 1e-7, step = 2e-9}"):
+        folder = shutil.copytree(stored, tmp_path / name)
+        assert "Restarting at step 4" in sonodrop(*run, folder, *sets(f"time={table}")).stdout
+        assert_no_gap_or_repeat(folder)
+    ours, theirs = (history(tmp_path / name)[-1] for name in ("adaptive", "fixed"))
+    for column in "time", "w", "x2", "fz":
+        assert ours[column] == pytest.approx(theirs[column], rel=0.01, abs=0)
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_format_3_is_still_read(sonodrop, repository, tmp_path, ranks):
+    """This checkpoint must never be written again. It is the fourth step of its case.toml on two
+    ranks, each of which wrote one droplet.
+    """
+    stored = repository / "tests/data/format_3/real_pair"
+    with h5py.File(checkpoints(stored)[-1]) as file:
+        assert file.attrs["format_version"] == 3
+    folder = shutil.copytree(stored, tmp_path / "real_pair")
+    run = ["run", stored / "case.toml", *sets("time.max_steps=10")]
+    resumed = sonodrop(*run, "--output", folder, "--restart", ranks=ranks)
+    assert "Restarting at step 4" in resumed.stdout
+    assert history(folder)[:10] == history(stored)
+    assert_no_gap_or_repeat(folder)
+    sonodrop(*run, "--output", "whole")
+    assert_close(folder, tmp_path / "whole", 0.001)
