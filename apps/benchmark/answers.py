@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Times whole runs of sonodrop in floors, and gives the accuracy that each one reached.
+"""Times runs of sonodrop with default settings, in floors, and gives the accuracy of each.
 
 With --baseline, another sonodrop program takes turns with it on the cases that both can run.
 """
@@ -16,7 +16,7 @@ import sys
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Callable, Iterator
+from typing import Any, Callable, Iterator, NamedTuple
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
@@ -25,16 +25,10 @@ PAPER = ROOT / "inputs/levitate.toml"
 PAPER_RADIUS = 2e-6
 # Where the exact viscous force on the paper's droplet equals its weight, in m.
 RESTING_HEIGHT = -0.15207e-6
-# The nonlinear solution has no air, so the decay is checked in air this thin.
-THIN_AIR = ("medium.density=1.204e-3", "medium.viscosity=1.81e-8")
+# The nonlinear solution has no air. This is the air's share of a 1 mm water drop's decay, in 1/s.
+AIR_DECAY = 0.4
 SHORT_STEPS = ("time.tolerance=0.0002",)
-
-
-def open_box(cells: int) -> tuple[str, ...]:
-    """A cube with the usual spacing for a 1 mm drop. The automatic one has 32 cells a side."""
-    return ('domain.boundary="open"', f"domain.cells={3 * [cells]}",
-            f"domain.size={3 * [cells * 0.25e-3]}")
-
+FINE_GRID = ("domain.resolution=8",)
 
 Row = dict[str, float]
 
@@ -73,12 +67,15 @@ class Run:
     history: list[Row]  # of a lone droplet
     floor: float  # the mean of those just before and after
 
-    @property
-    def seconds(self) -> float:
+    def stepping_seconds(self) -> float:
         return float(self.summary["seconds_per_step"] * self.summary["steps"])
 
-    def floors(self) -> float:
-        return self.seconds / self.floor
+    def whole_seconds(self) -> float:
+        return float(self.summary["wall_seconds"])
+
+    def other_seconds(self) -> float:
+        """Of the set-up, the output and the checkpoint."""
+        return self.whole_seconds() - self.stepping_seconds()
 
     def last_turn(self) -> tuple[float, float]:
         """The time and the aspect ratio at its last extremum, by a parabola through three steps."""
@@ -111,8 +108,9 @@ def ringing_accuracy(run: Run) -> str:
     def decrement(ratio: float) -> float:
         return math.log((exact["initial_aspect"] - 1) / (ratio - 1))
 
+    expected = decrement(exact["aspect"]) + AIR_DECAY * exact["time"]
     return ", ".join([miss("period", time, exact["time"]),
-                      miss("decay", decrement(aspect), decrement(exact["aspect"]))])
+                      miss("decay", decrement(aspect), expected)])
 
 
 def levitated_accuracy(run: Run) -> str:
@@ -138,44 +136,69 @@ def path_convergence(run: Run, finer: Run) -> str:
     return f"places {100 * error / PAPER_RADIUS:.2f}% of R"
 
 
-def raft_accuracy(run: Run) -> str:
-    drift = max(abs(droplet["volume"] / (4 / 3 * math.pi * PAPER_RADIUS**3) - 1)
-                for droplet in run.summary["droplets"])
-    return f"volumes {drift:.0e}"
+def rest_convergence(run: Run, finer: Run) -> str:
+    def figures(own: Run) -> tuple[float, float, float]:
+        if not own.summary["at_rest"]:
+            raise RuntimeError("the drop is not at rest")
+        [droplet] = own.summary["droplets"]
+        return droplet["position"][2], droplet["x2"], droplet["streaming"]["quadrupole"]
+
+    return ", ".join(map(miss, ("height", "x2", "streaming"), figures(run), figures(finer)))
+
+
+@dataclass
+class Convergence:
+    """A further run, to compare with where no independent answer is known."""
+    label: str
+    settings: tuple[str, ...]
+    compare: Callable[[Run, Run], str]
 
 
 @dataclass
 class Work:
     label: str
     case: Path
-    accuracy: Callable[[Run], str]
-    settings: tuple[str, ...] = ()
-    check: tuple[str, ...] = ()  # further settings, for a separate run that gives the accuracy
-    convergence: Callable[[Run, Run], str] | None = None  # towards defaults with SHORT_STEPS
+    accuracy: Callable[[Run], str] | None = None
+    convergence: Convergence | None = None
+    settings: tuple[str, ...] = ()  # these pose the problem, and never tune its solution
+    seconds: Callable[[Run], float] = Run.stepping_seconds  # the part of the run that counts
     baseline: bool = False  # the first release can run it, without the settings
     ranks: int = 1
 
+    def floors(self, run: Run) -> float:
+        return self.seconds(run) / run.floor
 
+
+SWINGS = Convergence("short steps", SHORT_STEPS, swing_convergence)
+PATHS = Convergence("short steps", SHORT_STEPS, path_convergence)
 WORKS = {
     "smooth": Work("Paper's droplet, 1 s, `smooth`", PAPER, rest_accuracy,
-                   ('flow.coupling="smooth"',), baseline=True),
+                   settings=('flow.coupling="smooth"',), baseline=True),
     "sharp": Work("Paper's droplet, 1 s, `sharp`", PAPER, rest_accuracy),
     "real": Work("Paper's droplet, 1 s, viscous and open", HERE / "cases/real_droplet.toml",
                  rest_accuracy),
     "ringing": Work("Water drop, a period in silence", HERE / "cases/ringing_drop.toml",
-                    ringing_accuracy, check=THIN_AIR),
-    "ringing-tuned": Work("The same, tuned", HERE / "cases/ringing_drop.toml", ringing_accuracy,
-                          (*open_box(20), "time.step=1e-4"), check=THIN_AIR),
+                    ringing_accuracy),
     "levitated": Work("Water drop, a period at 4 kPa", HERE / "cases/levitated_drop.toml",
-                      levitated_accuracy, convergence=swing_convergence),
-    "levitated-tuned": Work("The same, tuned", HERE / "cases/levitated_drop.toml",
-                            levitated_accuracy, (*open_box(24), "time.tolerance=0.01"),
-                            convergence=swing_convergence),
-    "small-raft": Work("A raft of 49, two ranks", HERE / "cases/small_raft.toml", raft_accuracy,
-                       convergence=path_convergence, baseline=True, ranks=2),
-    "raft": Work("`raft_256.toml`, two ranks", ROOT / "inputs/raft_256.toml", raft_accuracy,
+                      levitated_accuracy, SWINGS),
+    "rest": Work("`drop_in_air.toml` to rest, the whole run", ROOT / "inputs/drop_in_air.toml",
+                 convergence=Convergence("8 cells per radius", FINE_GRID, rest_convergence),
+                 settings=('time.start="rest"', 'time.end="1 us"'), seconds=Run.whole_seconds),
+    "output": Work("36 droplets in viscous sound, all but the steps",
+                   HERE / "cases/viscous_lattice.toml", seconds=Run.other_seconds),
+    "small-raft": Work("A raft of 49, two ranks", HERE / "cases/small_raft.toml",
+                       convergence=PATHS, baseline=True, ranks=2),
+    "raft": Work("`raft_256.toml`, two ranks", ROOT / "inputs/raft_256.toml", convergence=PATHS,
                  baseline=True, ranks=2),
 }
+
+
+class Result(NamedTuple):
+    label: str
+    summary: dict[str, Any]  # of the median run
+    floors: float
+    least_seconds: float
+    error: str
 
 
 class Benchmark:
@@ -194,8 +217,8 @@ class Benchmark:
         self.floors.append(floor_seconds(self.options.program))
         return Run(summary, history, statistics.mean(three for three, _ in self.floors[-2:]))
 
-    def measure(self, work: Work) -> Iterator[tuple[str, Run, float, str]]:
-        """For each program, its label, its median run, its least time and the accuracy."""
+    def measure(self, work: Work) -> Iterator[Result]:
+        """A result for each program."""
         rivals = [(work.label, self.options.program, work.settings)]
         if work.baseline and self.options.baseline:
             rivals.append(("The same, by the baseline", self.options.baseline, ()))
@@ -203,13 +226,13 @@ class Benchmark:
         turns = [[self.run(program, work, settings) for _, program, settings in rivals]
                  for _ in range(repeats)]
         for (label, program, settings), runs in zip(rivals, zip(*turns)):
-            run = sorted(runs, key=Run.floors)[repeats // 2]
-            checked = self.run(program, work, settings + work.check) if work.check else run
-            accuracy = work.accuracy(checked)
-            if work.convergence:
-                finer = self.run(program, work, SHORT_STEPS)
-                accuracy += "; against short steps, " + work.convergence(run, finer)
-            yield label, run, min(own.seconds for own in runs), accuracy
+            run = sorted(runs, key=work.floors)[repeats // 2]
+            errors = [work.accuracy(run)] if work.accuracy else []
+            if check := work.convergence:
+                finer = self.run(program, work, settings + check.settings)
+                errors.append(f"against {check.label}, {check.compare(run, finer)}")
+            yield Result(label, run.summary, work.floors(run), min(map(work.seconds, runs)),
+                         "; ".join(errors) or "-")
 
     def report(self) -> None:
         results = [result for name in self.options.works for result in self.measure(WORKS[name])]
@@ -220,12 +243,11 @@ class Benchmark:
         print("| Work | Steps | Flow solves a step | Step, ms | Floors | Quietest | "
               "Whole run, s | Error |")
         print("|---" * 8 + "|")
-        for label, run, fastest, accuracy in results:
-            summary = run.summary
+        for label, summary, floors, fastest, error in results:
             solves = summary.get("flow_solves_per_step")
             cells = [label, summary["steps"], "-" if solves is None else f"{solves:.2f}",
-                     f"{1e3 * summary['seconds_per_step']:.2f}", f"{run.floors():.0f}",
-                     f"{fastest / least:.0f}", f"{summary['wall_seconds']:.2f}", accuracy]
+                     f"{1e3 * summary['seconds_per_step']:.2f}", f"{floors:.0f}",
+                     f"{fastest / least:.0f}", f"{summary['wall_seconds']:.2f}", error]
             print("|", " | ".join(map(str, cells)), "|")
         print()
 

@@ -16,11 +16,9 @@ from pathlib import Path
 
 import numpy as np
 
-from answers import HERE, ROOT, floor_seconds, miss, reference
+from answers import AIR_DECAY, HERE, ROOT, floor_seconds, miss, reference
 
 CASE = HERE / "cases/ringing_drop.gfs"
-# The reference has no air, and Gerris cannot do without it. This is its share of the decay, in 1/s.
-AIR_DECAY = 0.4
 # The aspect ratio jitters as the surface crosses cells, so a parabola is fitted over this share
 # of the period on each side of the turn.
 FITTED_SHARE = 0.04
