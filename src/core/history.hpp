@@ -80,7 +80,7 @@ struct History {
 
   /// Ends a step. Returns the oldest value, whose storage may be of use.
   T advance(T next) {
-    std::ranges::rotate(levels, levels.end() - 1);
+    std::rotate(levels.begin(), levels.end() - 1, levels.end());
     return std::exchange(levels[0], std::move(next));
   }
 

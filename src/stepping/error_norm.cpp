@@ -120,7 +120,8 @@ ErrorNorm::ErrorNorm(const Accuracy& accuracy, const Case& setup, const State& s
 
   // Droplets carry each other along, so their centres share one swing and one speed.
   std::array<double, 2> common{};
-  auto& [swing, drift] = common;
+  double& swing = common[0];
+  double& drift = common[1];
   deal.for_hand_of(comm_.rank(), [&](std::size_t i) {
     const Vec3 velocity = translation_of(dimension, sample.velocities[i]);
     const DropletState& now = state.droplets[i];
@@ -145,11 +146,11 @@ ErrorNorm::ErrorNorm(const Accuracy& accuracy, const Case& setup, const State& s
     };
     const double place = with_motion(
         least_place(accuracy, setup, state, i, sample.traps[i], sample.neighbours[i], scheme.tau),
-        common[0]);
+        swing);
     // While the centres move, a shape that only follows its load is needed to the tolerance.
     const double following =
         std::min(accuracy.of_motion, setup.time.tolerance) *
-        std::min(common[1] * scheme.tau,
+        std::min(drift * scheme.tau,
                  shape_change(dimension, state.droplets[i].series[0]) / kConverged);
     const double resting =
         LeastErrors(Accuracy::of_rest(setup.time.tolerance), setup, state, i, 0).shape;
@@ -171,28 +172,30 @@ ErrorNorm::ErrorNorm(const Accuracy& accuracy, const Case& setup, const State& s
 
     SurfaceField rates = SurfaceField::Constant(velocity.rows(), velocity.cols(), inner);
     SurfaceField lasting_rates = SurfaceField::Constant(rates.rows(), rates.cols(), inner_lasting);
+    SurfaceField radii = SurfaceField::Constant(1, rates.cols(), per_mean * radius);
     SurfaceField lasting_shape = SurfaceField::Zero(1, rates.cols());
     const double rounding =
         std::numeric_limits<double>::epsilon() * model.surface_tension / model.medium.viscosity;
     of_degree(rates, dimension, 1)
         .row(kNormal)
         .setConstant(translation_scale(dimension) *
-                     (centre.rate_with(place, accuracy.of_flow * common[1]) + kLeastDrift * speed +
+                     (centre.rate_with(place, accuracy.of_flow * drift) + kLeastDrift * speed +
                       rounding / kConverged));
     of_degree(lasting_rates, dimension, 1).row(kNormal).setConstant(centre.lasting_rate());
     for (int l = 2; harmonic_count(dimension, l) <= rates.cols(); ++l) {
       const Mode mode(Oscillator::of_shape(model, l), scheme);
-      of_degree(rates, dimension, l)
-          .row(kNormal)
-          .setConstant(per_mean *
-                       (mode.rate_with(radius, accuracy.of_flow * speed) + rounding / kConverged));
       // A lag of the lowest mode leaves the extremes of a ringing as they are, but that of a
       // higher one changes them. So while it rings, it counts by its frequency, up to that of
       // degree 6. A spheroid or a standing wave excites next to nothing beyond that.
       const double weight = std::lerp(1, std::min(l - 1, 5), mode.lasting_rate());
+      of_degree(radii, dimension, l).setConstant(per_mean * radius / weight);
+      of_degree(rates, dimension, l)
+          .row(kNormal)
+          .setConstant(per_mean * (mode.rate_with(radius / weight, accuracy.of_flow * speed) +
+                                   rounding / kConverged));
       of_degree(lasting_rates, dimension, l).row(kNormal).setConstant(mode.lasting_rate());
       of_degree(lasting_shape, dimension, l)
-          .setConstant(weight * std::sqrt(mode.oscillator.persistence(scheme.tau)));
+          .setConstant(std::sqrt(mode.oscillator.persistence(scheme.tau)));
     }
 
     const auto filled = [&](Unknown unknown, double value) -> Vector {
@@ -208,12 +211,8 @@ ErrorNorm::ErrorNorm(const Accuracy& accuracy, const Case& setup, const State& s
         of_degree(by_harmonic, dimension, 1).row(row).setConstant(std::max(inner, outer));
       }
     }
-    allowed_[i] = {filled(kCentre, place),
-                   filled(kShape, per_mean * radius),
-                   rates.reshaped(),
-                   filled(kDefect, outer),
-                   interior,
-                   filled(kTwin, outer)};
+    allowed_[i] = {filled(kCentre, place), radii.reshaped(), rates.reshaped(),
+                   filled(kDefect, outer), interior,         filled(kTwin, outer)};
     lasting_[i] = {
         filled(kCentre, 1), lasting_shape.reshaped(),         lasting_rates.reshaped(),
         filled(kDefect, 0), filled(kInterior, inner_lasting), filled(kTwin, outer_lasting)};
