@@ -167,8 +167,10 @@ ErrorNorm::ErrorNorm(const Accuracy& accuracy, const Case& setup, const State& s
     const double outer = flow_beside(sample.loads[i].outer_slip);
     const double inner_lasting =
         outliving(lowest.oscillator.mass / lowest.oscillator.drag, scheme.tau);
-    const double outer_lasting = outliving(
-        model.medium.density * square(model.radius) / model.medium.viscosity, scheme.fluid_tau);
+    // An error in the medium's flow diffuses away, or the streaming carries it off.
+    const double fading = model.medium.viscosity / (model.medium.density * square(model.radius)) +
+                          state.droplets[i].slip_speed / model.radius;
+    const double outer_lasting = outliving(1 / fading, scheme.fluid_tau);
 
     SurfaceField rates = SurfaceField::Constant(velocity.rows(), velocity.cols(), inner);
     SurfaceField lasting_rates = SurfaceField::Constant(rates.rows(), rates.cols(), inner_lasting);

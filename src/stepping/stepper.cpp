@@ -73,7 +73,13 @@ void Stepper::step(double stop) {
   if (!(stop > time)) throw std::invalid_argument("a step's stop must lie ahead");
   stop = drive_.first_stop(time, stop);
   const bool is_driven = std::isfinite(drive_.longest_step(time));
-  if (drive_.jumps_at(time) || (is_driven && rest_.is_reached())) disturb();
+  if (drive_.jumps_at(time)) disturb();
+  if (is_driven && rest_.is_reached()) {
+    disturb();
+    // From rest, only the drive sets the pace.
+    control_.propose(
+        std::max(control_.wanted(), setup_.time.tolerance * drive_.longest_step(time)));
+  }
   if (const double limit = crowd_limit(state_.droplets); limit < control_.wanted()) {
     give_way(limit, "the droplets move too fast against each other");
   }
