@@ -174,10 +174,12 @@ void expect_to_follow_a_ramp(const Case& steady, double gain) {
   ramped.drive.gain = {{0, 60}, {1, gain}};
   ramped.time.end = 60;
   Simulation simulation = at_rest(ramped);
+  const double cell = -2 * simulation.grid_corner().x / simulation.grid_cells()[0];
+  const double resolution = std::round(steady.droplets[0].radius / cell);
   for (const double time : {20, 40, 60}) {
     advance_to(simulation, time);
     Case held = steady;
-    held.domain.resolution = 1e-3 * simulation.grid_cells()[0] / (-2 * simulation.grid_corner().x);
+    held.domain.resolution = resolution;
     held.sound->waves[0].amplitude *= 1 + (gain - 1) * time / 60;
     Simulation expected = at_rest(held);
     expect_same_rest(simulation, expected);
