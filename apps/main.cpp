@@ -133,7 +133,9 @@ class CommandLine {
   }
 
   void add_plot() {
-    app_.add_subcommand("plot", "Draw a run, a sweep, or the sound of a case")->add_option("DIR")->required();
+    app_.add_subcommand("plot", "Draw a run, a sweep, or the sound of a case")
+        ->add_option("DIR")
+        ->required();
   }
 
   RunOptions run_options(const std::string& suffix) {
