@@ -101,6 +101,13 @@ def rest_accuracy(run: Run) -> str:
                       miss("x2", droplet["x2"], exact["x2"])])
 
 
+def inviscid_accuracy(run: Run) -> str:
+    [droplet] = run.summary["droplets"]
+    exact = reference("levitated_shape.csv", radius=2e-6)
+    return ", ".join([miss("height", droplet["position"][2], exact["z"]),
+                      miss("x2", droplet["x2"], exact["x2"])])
+
+
 def ringing_accuracy(run: Run) -> str:
     exact = reference("nonlinear_oscillation.csv", initial_aspect=1.3, extremum=2)
     time, aspect = run.last_turn()
@@ -172,9 +179,9 @@ class Work:
 SWINGS = Convergence("short steps", SHORT_STEPS, swing_convergence)
 PATHS = Convergence("short steps", SHORT_STEPS, path_convergence)
 WORKS = {
-    "smooth": Work("Paper's droplet, 1 s, `smooth`", PAPER, rest_accuracy,
+    "smooth": Work("Paper's droplet, 1 s, `smooth`", PAPER, inviscid_accuracy,
                    settings=('flow.coupling="smooth"',), baseline=True),
-    "sharp": Work("Paper's droplet, 1 s, `sharp`", PAPER, rest_accuracy),
+    "sharp": Work("Paper's droplet, 1 s, `sharp`", PAPER, inviscid_accuracy),
     "real": Work("Paper's droplet, 1 s, viscous and open", HERE / "cases/real_droplet.toml",
                  rest_accuracy),
     "ringing": Work("Water drop, a period in silence", HERE / "cases/ringing_drop.toml",
