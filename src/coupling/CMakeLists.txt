@@ -15,6 +15,7 @@ sonodrop_layer(coupling
     near_pairs.cpp
     open_space.cpp
     sharpening.cpp
+    sheet_anisotropy.cpp
     short_waves.cpp
     stencils.cpp
     surface_markers.cpp

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "coupling/transfer_function.hpp"
-#include "coupling/wave_tables.hpp"
 
 namespace sonodrop {
 namespace {
@@ -41,35 +40,31 @@ Aliasing::Aliasing() : green_(TransferFunction(3).sharpening()) {
   grid_.set_span(LatticeGreen::kSide);
 }
 
-void Aliasing::add(const Setup& setup, std::size_t droplet, const FieldMarkers::Surface& surface,
-                   const std::function<SurfaceField(int lump)>& memory) {
+void Aliasing::add(const GridStep& step, std::size_t droplet, const FieldMarkers::Surface& surface,
+                   const RecalledForce::Memory& memory) {
   const int degree = surface.degree.value();
-  const double cells = surface.radius / setup.spacing;
+  const double cells = surface.radius / step.spacing;
   Own& own = droplets_.emplace_back();
   own.droplet = droplet;
   own.basis.lay(Shape::sphere(surface.radius), surface.radius,
                 grids_.get(3, degree, surface.rings));
   own.model = grid_.own_mobility(cells, degree);
-  own.mobility = 1 / (setup.viscosity * setup.spacing);
-  const Vec3 centre = (surface.centre - setup.corner) / setup.spacing;
+  own.mobility = 1 / (step.viscosity * step.spacing);
+  const Vec3 centre = (surface.centre - step.corner) / step.spacing;
   for (const Vec3& position : own.basis.geometry().position) {
     Marker& marker = own.markers.emplace_back();
     for (int axis = 0; axis < 3; ++axis) {
       const double lowest = std::floor(centre[axis] - cells * (1 + 1e-9) - 0.5);
       for (const int is_centre : {0, 1}) {
         const double place =
-            centre[axis] - lowest + position[axis] / setup.spacing - 0.5 * is_centre;
+            centre[axis] - lowest + position[axis] / step.spacing - 0.5 * is_centre;
         const int first = static_cast<int>(place);
         marker[axis][is_centre] = {first, peskin_weights(place - first)};
         own.side = std::max(own.side, first + 4);
       }
     }
   }
-  if (setup.mass == 0) return;
-  const int lump = static_cast<int>(std::lround(lump_place(kAliasedWave * cells)));
-  own.present =
-      1 / (1 + setup.mass * square(surface.radius / lump_wavenumber(lump)) / setup.viscosity);
-  own.past = memory(lump);
+  own.force = RecalledForce(step, surface.radius, kAliasedWave, memory);
 }
 
 SurfaceField Aliasing::round_trip(const Own& own, const SurfaceField& force) {
@@ -102,8 +97,7 @@ void Aliasing::remove(std::span<const SurfaceField> forces, std::span<SurfaceFie
     const Eigen::Index parts = whole.rows();
     const Eigen::Index terms =
         std::min<Eigen::Index>(whole.cols(), harmonic_count(3, static_cast<int>(own.model.size())));
-    SurfaceField force = own.present * whole.leftCols(terms);
-    if (own.past.size() > 0) force += own.past.leftCols(terms);
+    const SurfaceField force = own.force.of(whole, terms);
     SurfaceField departure = round_trip(own, force);
     for (Eigen::Index l = 1; l * l < terms; ++l) {
       departure.middleCols(l * l, 2 * l + 1) -=

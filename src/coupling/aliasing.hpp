@@ -4,23 +4,15 @@
 // a cell is about a radius long, that would turn streaming into a drift. So the grid's round trip
 // is repeated on the few nodes about the droplet, and its departure from the model is taken away.
 
-#include <functional>
-
 #include "coupling/field_markers.hpp"
 #include "coupling/grid_pair.hpp"
 #include "coupling/lattice_green.hpp"
+#include "coupling/recalled_force.hpp"
 
 namespace sonodrop {
 
 class Aliasing {
  public:
-  struct Setup {
-    Vec3 corner;  ///< of the grid
-    double spacing = 0;
-    double viscosity = 0;
-    double mass = 0;  ///< the density over the implicit step
-  };
-
   /// Whether a droplet needs it and can afford it.
   static bool applies_to(const FieldMarkers::Surface& surface, double spacing);
 
@@ -28,9 +20,8 @@ class Aliasing {
 
   void clear() { droplets_.clear(); }
 
-  /// `memory(lump)` is as for NearPairs.
-  void add(const Setup& setup, std::size_t droplet, const FieldMarkers::Surface& surface,
-           const std::function<SurfaceField(int lump)>& memory);
+  void add(const GridStep& step, std::size_t droplet, const FieldMarkers::Surface& surface,
+           const RecalledForce::Memory& memory);
 
   /// From the velocities of the droplets that were added. Both lists are by droplet.
   void remove(std::span<const SurfaceField> forces, std::span<SurfaceField> velocities);
@@ -50,8 +41,7 @@ class Aliasing {
     int side = 0;                        ///< of the block of nodes that they reach
     std::vector<Eigen::Matrix3d> model;  ///< by degree from 1
     double mobility = 0;                 ///< the unit of that, in m/(N s)
-    double present = 1;                  ///< the share of the force that acts at once
-    SurfaceField past;                   ///< empty without inertia
+    RecalledForce force;
   };
 
   [[nodiscard]] SurfaceField round_trip(const Own& own, const SurfaceField& force);

@@ -23,6 +23,8 @@ class ShortWaves {
   /// Mends the restored waves for the true curvature of the same `surfaces`; see curved_kernel.hpp.
   void follow_curvature(const SteadyKernel& kernel, std::span<const BlockSurface> surfaces);
 
+  [[nodiscard]] bool follows_curvature() const { return !curvature_.empty(); }
+
   using Share = WaveShares WaveTable::*;
 
   /// Velocity per force, when a unit force gives each lump this velocity.

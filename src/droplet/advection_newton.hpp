@@ -18,6 +18,8 @@ class AdvectionNewton {
   AdvectionNewton(DropletResponse& response, const SurfaceField& coasting,
                   const Vector& coordinates);
 
+  [[nodiscard]] bool has_slope() const { return factors_.has_value(); }
+
   /// Turns G(c) - c into Newton's change.
   [[nodiscard]] Vector change_from(Vector miss) const;
 

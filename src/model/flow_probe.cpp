@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "acoustics/tracers/shell_field.hpp"
 #include "core/delivery.hpp"
-#include "math/neighbours.hpp"
 
 namespace sonodrop {
 namespace {
@@ -15,52 +15,98 @@ constexpr double kLeastCellsToFollow = 2;
 /// The terms of the short waves that are left out, over their greatest. Those of many droplets add
 /// up, where the flow is a hundredth of that.
 constexpr double kNegligibleFlow = 1e-5;
+/// Along a side of the boxes in which points are sought.
+constexpr double kLeafCells = NearField::kReachInCells;
 
-/// The points at which one droplet's short waves are wanted, on one side of its surface.
-class Readings {
+/// One droplet's short waves on one side of its surface, at points on the sphere's profile.
+class Side {
  public:
-  /// `place` is the radius on the sphere's profile.
-  void add(std::size_t point, const Vec3& direction, double place) {
-    points_.push_back(point);
-    directions_.push_back(direction);
-    places_.push_back(std::max(place, 0.0));
+  Side(const NearField& field, bool is_inside, std::span<Vec3> sums, HarmonicLanes& harmonics)
+      : field_(field), is_inside_(is_inside), sums_(sums), harmonics_(harmonics) {}
+
+  void add(std::size_t sum, const Vec3& point) {
+    if (!reader_) prepare();
+    reader_.value().add(sum, point);
   }
 
-  /// Turns the sphere's field at the last point to face along a normal. Do it for all or none.
-  void turn_to(const Vec3& normal) { normals_.push_back(normal); }
-
-  /// Calls visit(point, velocity) for each, and forgets them.
-  void take(const NearField& field, bool is_inside, HarmonicLanes& harmonics, const auto& visit) {
-    const std::vector<double> edges = field.panel_edges(is_inside);
-    if (!points_.empty() && !edges.empty()) {
-      const auto series_at = [&](double radius) { return field.series_at(radius); };
-      const std::vector<Vec3> flow =
-          ShellField(edges, series_at, kNegligibleFlow).at(directions_, places_, harmonics);
-      for (std::size_t n = 0; n < points_.size(); ++n) {
-        if (places_[n] >= edges.front()) visit(points_[n], turned(n, flow[n]));
-      }
-    }
-    points_.clear();
-    directions_.clear();
-    places_.clear();
-    normals_.clear();
+  void finish() {
+    if (reader_) reader_->finish();
   }
 
  private:
-  [[nodiscard]] Vec3 turned(std::size_t n, const Vec3& velocity) const {
-    if (normals_.empty()) return velocity;
-    const SphericalFrame frame = spherical_frame(3, directions_[n]);
-    const Vec3& normal = normals_[n];
+  void prepare() {
+    const auto series_at = [this](double radius) { return field_.series_at(radius); };
+    reader_.emplace(shell_.emplace(field_.panel_edges(is_inside_), series_at, kNegligibleFlow),
+                    sums_, harmonics_);
+  }
+
+  const NearField& field_;
+  bool is_inside_;
+  std::span<Vec3> sums_;
+  HarmonicLanes& harmonics_;
+  std::optional<ShellField> shell_;
+  std::optional<ShellField::Reader> reader_;
+};
+
+/// A point beside a surface that the short waves follow.
+struct Beside {
+  std::size_t point;
+  Vec3 direction;
+  Vec3 normal;
+  double radius;  ///< on the sphere's profile
+
+  /// The sphere's field, made to face along the normal.
+  [[nodiscard]] Vec3 turned(const Vec3& velocity) const {
+    const SphericalFrame frame = spherical_frame(3, direction);
     const Vec3 polar = normalized(frame.polar - dot(frame.polar, normal) * normal);
     return dot(velocity, frame.radial) * normal + dot(velocity, frame.polar) * polar +
            dot(velocity, frame.azimuthal) * cross(normal, polar);
   }
-
-  std::vector<std::size_t> points_;
-  std::vector<Vec3> directions_;
-  std::vector<double> places_;
-  std::vector<Vec3> normals_;
 };
+
+void add_turned(const NearField& field, std::span<const Beside> points, HarmonicLanes& harmonics,
+                std::span<Vec3> flow) {
+  std::vector<Vec3> upright(points.size());
+  Side within(field, true, upright, harmonics);
+  Side beyond(field, false, upright, harmonics);
+  for (std::size_t n = 0; n < points.size(); ++n) {
+    (points[n].radius < 1 ? within : beyond).add(n, points[n].radius * points[n].direction);
+  }
+  within.finish();
+  beyond.finish();
+  for (std::size_t n = 0; n < points.size(); ++n) {
+    flow[points[n].point] += points[n].turned(upright[n]);
+  }
+}
+
+/// The periodic images of points that are nearest to `middle`.
+std::vector<Vec3> wrapped(std::vector<Vec3> points, const Vec3& middle, const Vec3& period) {
+  for (int axis = 0; axis < 3; ++axis) {
+    if (period[axis] == 0) continue;
+    for (Vec3& point : points) {
+      point[axis] = middle[axis] + std::remainder(point[axis] - middle[axis], period[axis]);
+    }
+  }
+  return points;
+}
+
+/// A centre and its periodic images, as far as they come within `reach` of some bounds.
+std::vector<Vec3> images_near(const Bounds& bounds, const Vec3& centre, double reach,
+                              const Vec3& period) {
+  std::vector<Vec3> images{centre};
+  for (int axis = 0; axis < 3; ++axis) {
+    if (period[axis] == 0) continue;
+    const double farthest = bounds.half[axis] + reach;
+    const double first = std::ceil((bounds.centre[axis] - farthest - centre[axis]) / period[axis]);
+    for (Vec3 image : std::exchange(images, {})) {
+      image[axis] += first * period[axis];
+      for (; image[axis] <= bounds.centre[axis] + farthest; image[axis] += period[axis]) {
+        images.push_back(image);
+      }
+    }
+  }
+  return images;
+}
 
 }  // namespace
 
@@ -123,10 +169,6 @@ std::vector<Vec3> FlowProbe::equivalent_flow(std::span<const Vec3> points) {
   if (!state_.coupling->restores_short_waves()) return flow;
 
   const std::vector<DropletState>& droplets = state_.droplets;
-  double widest = 0;
-  for (const DropletState& droplet : droplets) widest = std::max(widest, reach_of(droplet));
-  Neighbours bins(widest, setup_.domain.period());
-  for (const Vec3& point : points) bins.add(point);
   std::vector<std::size_t> reached;
   for (std::size_t i = 0; i < droplets.size() && !points.empty(); ++i) {
     if (placed.touches(droplets[i].centre[0], reach_of(droplets[i]))) reached.push_back(i);
@@ -134,65 +176,70 @@ std::vector<Vec3> FlowProbe::equivalent_flow(std::span<const Vec3> points) {
   const std::vector<NearField> short_waves =
       deliver(placed.grid().comm(), reached, [&](std::size_t i) { return near_field(i); });
   const std::vector<InteriorField> fields = interiors(reached);
-  std::vector<bool> is_inside(points.size());
-  Readings within;
-  Readings beyond;
-  HarmonicLanes harmonics;
+
+  // In a periodic box, all points are brought within it.
+  const auto [nx, ny, nz] = placed.grid().cells();
+  const Vec3 half = state_.spacing / 2 * Vec3{1.0 * nx, 1.0 * ny, 1.0 * nz};
+  const Bounds box{state_.place.corner() + half, half};
+  const Vec3 period = setup_.domain.period();
+  const PointTree tree(wrapped({points.begin(), points.end()}, box.centre, period),
+                       {box, kLeafCells * state_.spacing / 2});
+  Sums sums{std::move(flow), {}, {}};
   for (std::size_t n = 0; n < reached.size(); ++n) {
     const DropletState& droplet = droplets[reached[n]];
-    const double radius = state_.models[reached[n]].radius;
-    const std::optional<double> sphere = stand_in(reached[n]);
-    const double bound = droplet.shape.mean_radius() + droplet.shape.deformation_bound();
-    ShapeProbe surface(droplet.shape);
-    std::optional<InteriorProbe> interior;
-    if (fields[n].core.size() > 0) interior.emplace(fields[n], droplet.shape, radius);
-    const auto add = [&](std::size_t point, const Vec3& offset) {
-      if (is_inside[point]) return;
-      const double distance = norm(offset);
-      const Vec3 direction = distance > 0 ? offset * (1 / distance) : Vec3{0, 0, 1};
-      if (!sphere || distance < bound) {
-        const auto [edge, normal] = surface.point(spherical_frame(3, direction));
-        const double depth = dot(offset - edge, normal);
-        if (depth < 0 && interior) {
-          flow[point] = interior->velocity(offset);
-          is_inside[point] = true;
-          return;
-        }
-        if (!sphere) {
-          Readings& side = depth < 0 ? within : beyond;
-          side.add(point, direction, 1 + depth / radius);
-          return side.turn_to(normal);
-        }
-      }
-      (distance < *sphere ? within : beyond).add(point, direction, distance / *sphere);
-    };
-    for (const std::size_t point : bins.near_in_any_order(droplet.centre[0])) {
-      bins.for_images_within(points[point] - droplet.centre[0], reach_of(droplet),
-                             [&](const Vec3& offset) { add(point, offset); });
-    }
-    const auto add_flow = [&](std::size_t point, const Vec3& velocity) {
-      if (!is_inside[point]) flow[point] += velocity;
-    };
-    within.take(short_waves[n], true, harmonics, add_flow);
-    beyond.take(short_waves[n], false, harmonics, add_flow);
+    add_droplet(reached[n], short_waves[n], fields[n], tree,
+                images_near(box, droplet.centre[0], reach_of(droplet), period), sums);
   }
-  return flow;
+  for (const auto& [point, velocity] : sums.inside) sums.flow[point] = velocity;
+  return std::move(sums.flow);
+}
+
+void FlowProbe::add_droplet(std::size_t index, const NearField& short_waves,
+                            const InteriorField& field, const PointTree& points,
+                            std::span<const Vec3> centres, Sums& sums) const {
+  const DropletState& droplet = state_.droplets[index];
+  const double radius = state_.models[index].radius;
+  const std::optional<double> sphere = stand_in(index);
+  const double scale = 1 / sphere.value_or(radius);
+  const double bound = droplet.shape.mean_radius() + droplet.shape.deformation_bound();
+  ShapeProbe surface(droplet.shape);
+  std::optional<InteriorProbe> interior;
+  if (field.core.size() > 0) interior.emplace(field, droplet.shape, radius);
+  Side within(short_waves, true, sums.flow, sums.harmonics);
+  Side beyond(short_waves, false, sums.flow, sums.harmonics);
+  std::vector<Beside> besides;
+  const auto add_near = [&](std::size_t point, const Vec3& offset) {
+    const double distance = norm(offset);
+    const Vec3 direction = distance > 0 ? offset * (1 / distance) : Vec3{0, 0, 1};
+    const auto [edge, normal] = surface.point(spherical_frame(3, direction));
+    const double depth = dot(offset - edge, normal);
+    if (depth < 0 && interior) {
+      sums.inside.emplace_back(point, interior->velocity(offset));
+    } else if (sphere) {
+      (distance < *sphere ? within : beyond).add(point, scale * offset);
+    } else {
+      besides.push_back({point, direction, normal, std::max(1 + depth / radius, 0.0)});
+    }
+  };
+  const double near = sphere ? square(std::max(bound, *sphere)) : INFINITY;
+  for (const Vec3& centre : centres) {
+    points.for_points_in(centre, reach_of(droplet), [&](std::size_t point, const Vec3& offset) {
+      dot(offset, offset) < near ? add_near(point, offset) : beyond.add(point, scale * offset);
+    });
+  }
+  within.finish();
+  beyond.finish();
+  add_turned(short_waves, besides, sums.harmonics, sums.flow);
 }
 
 std::vector<Vec3> FlowProbe::excess(std::vector<Vec3> points, double spacing) {
   if (!setup_.sound || !setup_.sound->viscous) return std::vector<Vec3>(points.size());
   // The sound is not periodic, so each point is taken in the box about the droplets.
-  const Vec3 period = setup_.domain.period();
   Vec3 middle;
   for (const DropletState& droplet : state_.droplets) {
     middle += droplet.centre[0] / static_cast<double>(state_.droplets.size());
   }
-  for (int axis = 0; axis < 3; ++axis) {
-    if (period[axis] == 0) continue;
-    for (Vec3& point : points) {
-      point[axis] = middle[axis] + std::remainder(point[axis] - middle[axis], period[axis]);
-    }
-  }
+  points = wrapped(std::move(points), middle, setup_.domain.period());
   SoundLoader& sound =
       sound_ ? *sound_ : sound_.emplace(setup_, state_.models, state_.comm(), false);
   return sound.lagrangian_excess(state_.droplets, state_.clock.time, points, spacing);

@@ -7,6 +7,8 @@
 #include <span>
 #include <vector>
 
+#include "acoustics/tracers/point_tree.hpp"
+#include "acoustics/waves/harmonic_lanes.hpp"
 #include "coupling/near_field.hpp"
 #include "droplet/interior_field.hpp"
 #include "model/sound_load.hpp"
@@ -35,6 +37,16 @@ class FlowProbe {
   [[nodiscard]] double reach_of(const DropletState& droplet) const;
 
  private:
+  /// By point.
+  struct Sums {
+    std::vector<Vec3> flow;
+    std::vector<std::pair<std::size_t, Vec3>> inside;  ///< these replace it
+    HarmonicLanes harmonics;
+  };
+
+  /// `centres` are its own and its periodic images.
+  void add_droplet(std::size_t index, const NearField& short_waves, const InteriorField& field,
+                   const PointTree& points, std::span<const Vec3> centres, Sums& sums) const;
   /// The radius of the sphere whose field stands for a droplet's, if its surface's does not.
   [[nodiscard]] std::optional<double> stand_in(std::size_t index) const;
   [[nodiscard]] NearField near_field(std::size_t index);

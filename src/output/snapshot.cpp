@@ -113,9 +113,10 @@ std::vector<Vec3> write_plane(Hdf5Writer& file, const std::string& group, const 
   return points;
 }
 
-/// The flow in the vertical plane through the first droplet. Cells are too coarse to show its
+/// The points of the vertical plane through the first droplet. Cells are too coarse to show its
 /// interior and its viscous layers.
-void write_closeup(Hdf5Writer& file, Simulation& simulation, const Case& setup) {
+std::vector<Vec3> begin_closeup(Hdf5Writer& file, Simulation& simulation, const Case& setup) {
+  if (setup.coupling() != Coupling::sharp) return {};
   constexpr double kRadii = 2.4;  // to each edge
   const DropletReport first = simulation.droplets().front();
   const Vec3 centre = first.position;
@@ -126,9 +127,13 @@ void write_closeup(Hdf5Writer& file, Simulation& simulation, const Case& setup) 
     const double above = simulation.grid_cells()[axis] * simulation.grid_spacing() - below;
     reach = std::min(reach, std::min(below, above) - simulation.grid_spacing());
   }
-  const std::vector<Vec3> points = write_plane(file, "closeup", centre, reach);
+  return write_plane(file, "closeup", centre, reach);
+}
+
+void finish_closeup(Hdf5Writer& file, std::span<const Vec3> flow) {
+  if (flow.empty()) return;
   std::vector<double> velocities;
-  for (const Vec3& velocity : simulation.velocity_at(points)) append(velocities, velocity);
+  for (const Vec3& velocity : flow) append(velocities, velocity);
   file.write_replicated("closeup/velocity", {kPlanePoints, kPlanePoints, 3}, velocities);
 }
 
@@ -179,16 +184,18 @@ std::optional<SnapshotEntry> write_snapshot(const std::filesystem::path& path,
   domain.cells = entry.cells;
   domain.spacing = entry.spacing;
   write_axes(file, domain, entry.origin);
-  std::optional<std::array<CellBlock, 3>> close;
+  if (gives_up()) return std::nullopt;
+  FlowSample sample = simulation.sample_flow(begin_closeup(file, simulation, setup));
+  finish_closeup(file, sample.velocities);
   for (const auto& [name, quantity] : {std::pair("fields/velocity", CellQuantity::velocity),
                                        std::pair("fields/pressure", CellQuantity::pressure),
                                        std::pair("fields/vorticity", CellQuantity::vorticity)}) {
-    if (gives_up()) return std::nullopt;
-    if (!close && simulation.close_lattice()) close = simulation.close_cells();
+    const auto index = static_cast<std::size_t>(quantity);
+    const bool is_sampled = index < sample.cells.size();
+    if (!is_sampled && gives_up()) return std::nullopt;
     write_cells(file, name, domain,
-                close ? close->at(static_cast<std::size_t>(quantity)) : simulation.cells(quantity));
+                is_sampled ? std::move(sample.cells[index]) : simulation.cells(quantity));
   }
-  if (setup.coupling() == Coupling::sharp) write_closeup(file, simulation, setup);
   write_vapour(file, simulation, setup);
   write_droplets(file, simulation);
   file.commit();

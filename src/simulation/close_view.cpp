@@ -2,12 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 #include <numeric>
 
 #include "case/box.hpp"
 #include "case/resolution.hpp"
 #include "core/delivery.hpp"
+#include "simulation/sphere_pressure.hpp"
 #include "spheres/equivalent_sphere.hpp"
 
 namespace sonodrop {
@@ -17,65 +17,12 @@ constexpr double kMarginRadii = 10;  // both sides together
 constexpr double kMostCells = 1e5;
 constexpr double kMostCellsTimesDroplets = 4e6;
 constexpr double kLeastGain = 2;  // over the grid's resolution
-constexpr double kPressureTolerance = 1e-3;
 
 /// What a cell holds, by column.
 using Cells = Eigen::Matrix<double, 11, Eigen::Dynamic>;
 enum Row { kFlow = 0, kExcess = 3, kVorticity = 6, kPressure = 9, kIsInside = 10 };
 
 Eigen::Vector3d column_of(const Vec3& v) { return {v.x, v.y, v.z}; }
-
-/// The pressure of a force on a sphere, in the medium's fluid. Creeping flow adds none of its own.
-class SpherePressure {
- public:
-  SpherePressure(const SphereField& force, double radius) : radius_(radius) {
-    // The normal force is the jump of the pressure, and the poloidal one that of its slope.
-    for (int term = 1; term < force.cols(); ++term) {
-      const double l = harmonic_degree(3, term);
-      const double jump = force(kNormal, term) / square(radius);
-      const double along = std::sqrt(l * (l + 1)) * force(kPoloidal, term) / square(radius);
-      outside_[term] = (l * jump + along) / (2 * l + 1);
-      inside_[term] = outside_[term] - jump;
-    }
-  }
-
-  [[nodiscard]] double at(const Vec3& offset, bool is_inside,
-                          std::span<HarmonicValues> by_degree) const {
-    const double r = norm(offset) / radius_;
-    if (r == 0) return 0;
-    const int degree = degree_at(r, kPressureTolerance, kPairDegree);
-    if (degree == kLeastPairDegree && !is_inside) return from_afar(offset / norm(offset), r);
-    HarmonicValues& harmonics = by_degree[degree];
-    harmonics.evaluate(spherical_frame(3, offset));
-    const double ratio = is_inside ? r : 1 / r;
-    double power = is_inside ? 1 : ratio;
-    double sum = 0;
-    for (int l = 1; l <= degree; ++l) {
-      power *= ratio;
-      for (int term = l * l; term < (l + 1) * (l + 1); ++term) {
-        sum += power * (is_inside ? inside_ : outside_)[term] * harmonics.value()[term];
-      }
-    }
-    return sum;
-  }
-
- private:
-  /// The first two degrees written out, since nearly every cell is far from nearly every droplet.
-  [[nodiscard]] double from_afar(const Vec3& direction, double r) const {
-    const auto [x, y, z] = direction;
-    const auto term = [this](int l, int m) { return outside_[harmonic_index(l, m)]; };
-    const double dipole = term(1, 1) * x + term(1, -1) * y + term(1, 0) * z;
-    const double quadrupole = term(2, -2) * x * y + (term(2, 1) * x + term(2, -1) * y) * z +
-                              term(2, 2) * (x * x - y * y) / 2 +
-                              term(2, 0) * (3 * z * z - 1) / std::sqrt(12);
-    return std::sqrt(3 / (4 * std::numbers::pi)) * (dipole + std::sqrt(5) * quadrupole / r) /
-           (r * r);
-  }
-
-  double radius_;
-  std::array<double, SphereField::ColsAtCompileTime> outside_{};
-  std::array<double, SphereField::ColsAtCompileTime> inside_{};
-};
 
 /// Adds every droplet's pressure, and sets the vorticity within each.
 void add_droplets(std::span<const Vec3> points, State& state, FlowProbe& probe, Cells& cells) {
@@ -85,30 +32,39 @@ void add_droplets(std::span<const Vec3> points, State& state, FlowProbe& probe, 
       deliver(state.comm(), all, [&](std::size_t i) { return state.droplets[i].force; });
   const std::vector<InteriorField> fields = probe.interiors(all);
   EquivalentSphere::Tables tables;
-  std::vector<HarmonicValues> harmonics;
-  for (int degree = 0; degree <= kPairDegree; ++degree) harmonics.emplace_back(3, degree);
+  std::vector<VectorLanes> batches;
+  for (std::size_t n = 0; n < points.size(); n += kBatch) {
+    batches.push_back(VectorLanes::of(points, n));
+  }
+  std::vector<Reals> pressures(batches.size());
   for (const std::size_t i : all) {
     const DropletState& droplet = state.droplets[i];
     const DropletModel& model = state.models[i];
     const SurfaceField force = state.force_on_medium(i, forces[i]);
     const double radius = droplet.measures.inner_radius;
-    const SpherePressure pressure(
+    SpherePressure pressure(
         EquivalentSphere(droplet.shape, model.radius, radius, tables).force_of(force), radius);
     const double bound = droplet.shape.mean_radius() + droplet.shape.deformation_bound();
     ShapeProbe surface(droplet.shape);
     std::optional<InteriorProbe> interior;
     if (fields[i].core.size() > 0) interior.emplace(fields[i], droplet.shape, model.radius);
-    for (Eigen::Index n = 0; n < cells.cols(); ++n) {
-      const Vec3 x = points[n] - droplet.centre[0];
-      const bool is_inside = x == Vec3{} || (norm(x) < bound && norm(x) < surface.radius(x));
-      cells(kPressure, n) += pressure.at(x, is_inside, harmonics);
+    const Vec3& centre = droplet.centre[0];
+    for (const std::size_t near : pressure.add_beyond(bound, centre, batches, pressures)) {
+      if (near >= points.size()) continue;
+      const Vec3 x = points[near] - centre;
+      auto cell = cells.col(static_cast<Eigen::Index>(near));
+      const bool is_inside = x == Vec3{} || norm(x) < surface.radius(x);
+      cell[kPressure] += pressure.at(x, is_inside);
       if (!is_inside) continue;
-      cells(kPressure, n) += dot(droplet.body_force, x) - droplet.mean_traction;
+      cell[kPressure] += dot(droplet.body_force, x) - droplet.mean_traction;
       if (!interior) continue;
-      cells(kPressure, n) += interior->excess_pressure(x);
-      cells.col(n).segment<3>(kVorticity) = column_of(interior->vorticity(x));
-      cells(kIsInside, n) = 1;
+      cell[kPressure] += interior->excess_pressure(x);
+      cell.segment<3>(kVorticity) = column_of(interior->vorticity(x));
+      cell[kIsInside] = 1;
     }
+  }
+  for (Eigen::Index n = 0; n < cells.cols(); ++n) {
+    cells(kPressure, n) += pressures[n / kBatch][n % kBatch];
   }
 }
 
@@ -130,7 +86,8 @@ Eigen::Vector3d vorticity_at(const CellLattice& lattice, const Cells& cells, Eig
 }
 
 /// Collective. Each rank finds the cells that lie in its part of the grid.
-Cells sample(const CellLattice& lattice, State& state, FlowProbe& probe) {
+Cells sample(const CellLattice& lattice, State& state, FlowProbe& probe,
+             std::vector<Vec3>& further) {
   const auto [nx, ny, nz] = lattice.cells;
   const PlacedGrid placed = state.placed();
   std::vector<int> indices;
@@ -144,9 +101,12 @@ Cells sample(const CellLattice& lattice, State& state, FlowProbe& probe) {
     points.push_back(point);
   }
   Cells own = Cells::Zero(Cells::RowsAtCompileTime, std::ssize(points));
+  add_droplets(points, state, probe, own);
+  points.insert(points.end(), further.begin(), further.end());
   const std::vector<Vec3> flow = probe.equivalent_flow(points);
   const std::vector<Vec3> excess = probe.excess(points, lattice.spacing);
-  add_droplets(points, state, probe, own);
+  std::transform(flow.begin() + own.cols(), flow.end(), excess.begin() + own.cols(),
+                 further.begin(), std::plus());
   Cells all = Cells::Zero(Cells::RowsAtCompileTime, Eigen::Index{nx} * ny * nz);
   for (Eigen::Index n = 0; n < own.cols(); ++n) {
     own.col(n).head<kVorticity>() << column_of(flow[n]), column_of(excess[n]);
@@ -181,8 +141,9 @@ std::optional<CellLattice> close_lattice(const Case& setup, const State& state) 
   return lattice;
 }
 
-std::array<CellBlock, 3> close_cells(const CellLattice& lattice, State& state, FlowProbe& probe) {
-  const Cells all = sample(lattice, state, probe);
+std::array<CellBlock, 3> close_cells(const CellLattice& lattice, State& state, FlowProbe& probe,
+                                     std::vector<Vec3>& further) {
+  const Cells all = sample(lattice, state, probe, further);
   const auto [nx, ny, nz] = lattice.cells;
   const Communicator::Range planes = state.comm().share(nz);
   const CellBlock vectors{{0, 0, static_cast<int>(planes.begin)},

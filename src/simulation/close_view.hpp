@@ -15,7 +15,9 @@ namespace sonodrop {
 /// grid.
 std::optional<CellLattice> close_lattice(const Case& setup, const State& state);
 
-/// Collective. By CellQuantity, on this rank's share of the lattice's planes.
-std::array<CellBlock, 3> close_cells(const CellLattice& lattice, State& state, FlowProbe& probe);
+/// Collective. By CellQuantity, on this rank's share of the lattice's planes. Any `further` points
+/// in its cells go along, and are replaced by the tracers' flow there.
+std::array<CellBlock, 3> close_cells(const CellLattice& lattice, State& state, FlowProbe& probe,
+                                     std::vector<Vec3>& further);
 
 }  // namespace sonodrop

@@ -2,10 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <numeric>
-#include <stdexcept>
 
 #include "core/delivery.hpp"
+#include "simulation/close_view.hpp"
 #include "simulation/surface_mesh.hpp"
 #include "sonodrop/flow/diagnostics.hpp"
 
@@ -16,8 +17,13 @@ void store(const Vec3& vector, std::size_t index, std::vector<double>& triples) 
   for (int axis = 0; axis < 3; ++axis) triples[3 * index + axis] = vector[axis];
 }
 
-Vec3 vector_at(std::size_t index, const std::vector<double>& triples) {
+Vec3 vector_at(std::size_t index, std::span<const double> triples) {
   return {triples[3 * index], triples[3 * index + 1], triples[3 * index + 2]};
+}
+
+std::vector<Vec3> joined(std::vector<Vec3> first, std::span<const Vec3> second) {
+  first.insert(first.end(), second.begin(), second.end());
+  return first;
 }
 
 }  // namespace
@@ -56,13 +62,19 @@ std::vector<double> Observer::fingerprint(const FlowReport& grid) const {
 
 FlowReport Observer::flow() {
   FlowReport report = grid_report();
-  if (std::isfinite(report.max_speed) && state_.coupling->restores_short_waves()) {
-    if (real_.fingerprint != fingerprint(report)) velocities();
+  if (!std::isfinite(report.max_speed) || !state_.coupling->restores_short_waves()) {
+    const StreamingNodes nodes = streaming_nodes();
+    report.streaming = nodes.streaming(tracer_flow(nodes.own()));
+  } else {
+    if (real_.fingerprint != fingerprint(report) && is_coarse()) {
+      const StreamingNodes nodes = streaming_nodes();
+      const std::optional<CellLattice> lattice = close_lattice(setup_, state_);
+      keep(nodes, tracer_flow(nodes.own(), lattice ? lattice->spacing : state_.spacing), {});
+    } else if (real_.fingerprint != fingerprint(report)) {
+      static_cast<void>(sample_grid({}));
+    }
     report.max_speed = real_.max_speed;
     report.streaming = real_.streaming;
-  } else {
-    const StreamingNodes nodes = streaming_nodes();
-    report.streaming = streaming(nodes, tracer_flow(nodes.points));
   }
   if (setup_.sound && setup_.sound->viscous) {
     for (const DropletState& droplet : state_.droplets) {
@@ -72,87 +84,70 @@ FlowReport Observer::flow() {
   return report;
 }
 
-std::vector<Vec3> Observer::tracer_flow(const std::vector<Vec3>& points) {
+// Cells that are longer than a radius would miss the flow about a droplet.
+void Observer::keep(const StreamingNodes& nodes, std::span<const Vec3> at_nodes,
+                    std::span<const double> cells) {
+  const FlowReport grid = grid_report();
+  double fastest = 0;
+  if (is_coarse()) {
+    fastest = grid.max_speed;
+    for (std::size_t n = 0; n < nodes.own().size(); ++n) {
+      fastest = std::max(fastest, norm(at_nodes[n]));
+    }
+  } else {
+    for (std::size_t cell = 0; 3 * cell < cells.size(); ++cell) {
+      fastest = std::max(fastest, norm(vector_at(cell, cells)));
+    }
+  }
+  real_ = {fingerprint(grid), state_.comm().max(fastest), nodes.streaming(at_nodes)};
+}
+
+std::vector<Vec3> Observer::tracer_flow(const std::vector<Vec3>& points, double spacing) {
   std::vector<Vec3> flow = probe_.equivalent_flow(points);
-  std::ranges::transform(flow, probe_.excess(points), flow.begin(), std::plus());
+  std::ranges::transform(flow, probe_.excess(points, spacing), flow.begin(), std::plus());
   return flow;
 }
 
 std::vector<Vec3> Observer::velocity_at(std::span<const Vec3> points) {
-  if (!std::ranges::all_of(points, is_finite)) {
-    throw std::invalid_argument("velocity_at() needs finite points");
-  }
-  const PlacedGrid placed = state_.placed();
-  const Communicator& comm = placed.grid().comm();
-  const auto is_in_box = [&](const Vec3& point) {
-    const Vec3 cell = (point - state_.place.corner()) / state_.spacing;
-    return setup_.domain.boundary == Boundary::periodic ||
-           std::ranges::all_of(std::array{0, 1, 2}, [&](int axis) {
-             return cell[axis] >= 0 && cell[axis] <= placed.grid().cells()[axis];
-           });
-  };
-  std::vector<std::size_t> indices;
-  std::vector<Vec3> own;
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    if (!is_in_box(points[i]) || placed.owner(points[i]) != comm.rank()) continue;
-    indices.push_back(i);
-    own.push_back(points[i]);
-  }
-  const std::vector<Vec3> flow = tracer_flow(own);
-  std::vector<double> sums(3 * points.size());
-  for (std::size_t n = 0; n < own.size(); ++n) store(flow[n], indices[n], sums);
-  comm.sum(sums);
-  std::vector<Vec3> velocities(points.size());
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    velocities[i] = is_in_box(points[i]) ? vector_at(i, sums) : NAN * Vec3{1, 1, 1};
-  }
-  return velocities;
+  const GivenPoints given(points, setup_, state_);
+  return given.gather(tracer_flow(given.own()));
 }
 
-const AngularGrid& Observer::streaming_sphere() {
+StreamingNodes Observer::streaming_nodes() {
   const int dimension = setup_.domain.dimension;
   // On a coarse grid each node costs the short waves of many neighbours, and the flow is smooth.
-  return grids_.get(dimension, 2, dimension == 2 ? 64 : is_coarse() ? 8 : 16);
+  return {state_, grids_.get(dimension, 2, dimension == 2 ? 64 : is_coarse() ? 8 : 16)};
 }
 
-Observer::StreamingNodes Observer::streaming_nodes() {
-  const std::vector<DropletState>& droplets = state_.droplets;
-  const AngularGrid& sphere = streaming_sphere();
-  const PlacedGrid placed = state_.placed();
-  StreamingNodes nodes;
-  for (std::size_t i = 0; i < droplets.size(); ++i) {
-    const double radius = 1.5 * state_.models[i].radius;
-    if (!placed.touches(droplets[i].centre[0], radius)) continue;
-    for (std::size_t node = 0; node < sphere.size(); ++node) {
-      const Vec3 position = droplets[i].centre[0] + radius * sphere.frames()[node].radial;
-      if (placed.owner(position) != placed.grid().comm().rank()) continue;
-      nodes.points.push_back(position);
-      nodes.sources.push_back({i, node});
-    }
-  }
-  return nodes;
+// Much of the cost is by droplet and not by point, so the streaming's nodes go along.
+FlowSample Observer::sample(std::span<const Vec3> points) {
+  const std::optional<CellLattice> lattice = close_lattice(setup_, state_);
+  if (!lattice) return sample_grid(points);
+  const StreamingNodes nodes = streaming_nodes();
+  const GivenPoints given(points, setup_, state_);
+  std::vector<Vec3> further = joined(nodes.own(), given.own());
+  std::array<CellBlock, 3> blocks = close_cells(*lattice, state_, probe_, further);
+  if (is_coarse()) keep(nodes, further, {});
+  return {{std::move_iterator(blocks.begin()), std::move_iterator(blocks.end())},
+          given.gather(std::span(further).last(given.own().size()))};
 }
 
-std::vector<Streaming> Observer::streaming(const StreamingNodes& nodes,
-                                           std::span<const Vec3> flow) {
-  const int dimension = setup_.domain.dimension;
-  const std::vector<DropletState>& droplets = state_.droplets;
-  const AngularGrid& sphere = streaming_sphere();
-  std::vector<double> sums(2 * droplets.size());
-  for (std::size_t n = 0; n < flow.size(); ++n) {
-    const auto [i, node] = nodes.sources[n];
-    const Vec3& radial = sphere.frames()[node].radial;
-    const double share = dot(flow[n] - droplets[i].velocity, radial) * sphere.weights()[node] /
-                         full_angle(dimension);
-    const double c = radial.z;
-    sums[2 * i] += share * dimension * c;
-    sums[2 * i + 1] += share * (dimension == 3 ? 5 * (3 * c * c - 1) / 2 : 2 * (2 * c * c - 1));
+FlowSample Observer::sample_grid(std::span<const Vec3> points) {
+  FlowSample sample;
+  std::vector<double>& cells =
+      sample.cells
+          .emplace_back(block_of(3, cell_velocity(state_.flow->grid(), state_.flow->velocity())))
+          .values;
+  if (!state_.coupling->restores_short_waves()) {
+    sample.velocities = velocity_at(points);
+    return sample;
   }
-  state_.flow->grid().comm().sum(sums);
-  std::vector<Streaming> streaming;
-  streaming.reserve(droplets.size());
-  for (std::size_t at = 0; at < sums.size(); at += 2) streaming.push_back({sums[at], sums[at + 1]});
-  return streaming;
+  const StreamingNodes nodes = streaming_nodes();
+  const GivenPoints given(points, setup_, state_);
+  const std::vector<Vec3> further = make_real(cells, joined(nodes.own(), given.own()));
+  if (!is_coarse() || !close_lattice(setup_, state_)) keep(nodes, further, cells);
+  sample.velocities = given.gather(std::span(further).last(given.own().size()));
+  return sample;
 }
 
 std::vector<std::size_t> Observer::droplets_here() const {
@@ -188,10 +183,9 @@ void Observer::for_cells_inside(const InsideVisit& visit) {
   }
 }
 
-std::vector<double> Observer::velocities() {
+std::vector<Vec3> Observer::make_real(std::vector<double>& values,
+                                      const std::vector<Vec3>& further) {
   const PlacedGrid placed = state_.placed();
-  std::vector<double> values = cell_velocity(placed.grid(), state_.flow->velocity());
-  if (!state_.coupling->restores_short_waves()) return values;
   std::vector<bool> is_taken(values.size() / 3);
   std::vector<std::size_t> cells;
   std::vector<Vec3> points;
@@ -205,33 +199,17 @@ std::vector<double> Observer::velocities() {
       points.push_back(droplet.centre[0] + x);
     });
   }
-  // The streaming's nodes go along, since much of the cost is by droplet and not by point.
-  const StreamingNodes nodes = streaming_nodes();
-  points.insert(points.end(), nodes.points.begin(), nodes.points.end());
-  std::vector<Vec3> flow = probe_.equivalent_flow(points);
+  std::vector<Vec3> flow = probe_.equivalent_flow(joined(std::move(points), further));
   for (std::size_t n = 0; n < cells.size(); ++n) store(flow[n], cells[n], values);
-  const std::span<Vec3> at_nodes = std::span(flow).last(nodes.points.size());
-  if (setup_.sound && setup_.sound->viscous) {
-    points = cell_centres();
-    points.insert(points.end(), nodes.points.begin(), nodes.points.end());
-    const std::vector<Vec3> excess = probe_.excess(std::move(points), state_.spacing);
-    for (std::size_t cell = 0; cell < is_taken.size(); ++cell) {
-      store(vector_at(cell, values) + excess[cell], cell, values);
-    }
-    for (std::size_t n = 0; n < at_nodes.size(); ++n) at_nodes[n] += excess[is_taken.size() + n];
-  }
+  flow = {flow.begin() + std::ssize(cells), flow.end()};
+  if (!setup_.sound || !setup_.sound->viscous) return flow;
 
-  double fastest = 0;
+  const std::vector<Vec3> excess = probe_.excess(joined(cell_centres(), further), state_.spacing);
   for (std::size_t cell = 0; cell < is_taken.size(); ++cell) {
-    fastest = std::max(fastest, norm(vector_at(cell, values)));
+    store(vector_at(cell, values) + excess[cell], cell, values);
   }
-  // Cells that are longer than a radius would miss the flow about a droplet.
-  if (is_coarse()) {
-    for (const Vec3& velocity : at_nodes) fastest = std::max(fastest, norm(velocity));
-  }
-  real_ = {fingerprint(grid_report()), placed.grid().comm().max(fastest),
-           streaming(nodes, at_nodes)};
-  return values;
+  for (std::size_t n = 0; n < flow.size(); ++n) flow[n] += excess[is_taken.size() + n];
+  return flow;
 }
 
 std::vector<Vec3> Observer::cell_centres() const {
@@ -282,15 +260,14 @@ std::vector<double> Observer::pressure() {
   return values;
 }
 
-CellBlock Observer::cells(CellQuantity quantity) {
+CellBlock Observer::block_of(int components, std::vector<double> values) const {
   const IndexBox& box = state_.flow->grid().owned();
-  const bool is_scalar = quantity == CellQuantity::pressure;
-  return {box.begin,
-          {box.size(0), box.size(1), box.size(2)},
-          is_scalar ? 1 : 3,
-          is_scalar                            ? pressure()
-          : quantity == CellQuantity::velocity ? velocities()
-                                               : vorticities()};
+  return {box.begin, {box.size(0), box.size(1), box.size(2)}, components, std::move(values)};
+}
+
+CellBlock Observer::cells(CellQuantity quantity) {
+  if (quantity == CellQuantity::velocity) return std::move(sample_grid({}).cells.front());
+  return quantity == CellQuantity::pressure ? block_of(1, pressure()) : block_of(3, vorticities());
 }
 
 std::vector<SurfaceMesh> Observer::surfaces() {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "model/flow_probe.hpp"
-#include "simulation/close_view.hpp"
+#include "simulation/flow_points.hpp"
 #include "simulation/sound_forces.hpp"
 #include "sonodrop/simulation/observables.hpp"
 
@@ -21,9 +21,7 @@ class Observer {
   [[nodiscard]] std::vector<DropletReport> droplets();
   [[nodiscard]] FlowReport flow();
   [[nodiscard]] CellBlock cells(CellQuantity quantity);
-  [[nodiscard]] std::array<CellBlock, 3> close_cells() {
-    return sonodrop::close_cells(close_lattice(setup_, state_).value(), state_, probe_);
-  }
+  [[nodiscard]] FlowSample sample(std::span<const Vec3> points);
   [[nodiscard]] std::vector<Vec3> velocity_at(std::span<const Vec3> points);
   [[nodiscard]] std::vector<SurfaceMesh> surfaces();
 
@@ -32,17 +30,11 @@ class Observer {
   using InsideVisit = std::function<void(const DropletState& droplet, InteriorProbe* interior,
                                          std::size_t cell, const Vec3& offset)>;
 
-  /// What a report takes from the real flow. It costs as much as the velocity's cells do.
+  /// What a report takes from the real flow. A snapshot finds it on the way.
   struct RealFlow {
     std::vector<double> fingerprint;  ///< of the state that it belongs to
     double max_speed = 0;
     std::vector<Streaming> streaming;
-  };
-
-  /// This rank's part of the spheres on which the streaming is measured.
-  struct StreamingNodes {
-    std::vector<Vec3> points;
-    std::vector<std::array<std::size_t, 2>> sources;  ///< the droplet and the node
   };
 
   [[nodiscard]] bool is_coarse() const { return state_.models.front().cells_per_radius < 1; }
@@ -50,16 +42,19 @@ class Observer {
   [[nodiscard]] std::vector<std::size_t> droplets_here() const;
   /// Visits this rank's cells whose centres are inside a droplet.
   void for_cells_inside(const InsideVisit& visit);
-  [[nodiscard]] const AngularGrid& streaming_sphere();
   [[nodiscard]] StreamingNodes streaming_nodes();
-  [[nodiscard]] std::vector<Streaming> streaming(const StreamingNodes& nodes,
-                                                 std::span<const Vec3> flow);
-  [[nodiscard]] std::vector<Vec3> tracer_flow(const std::vector<Vec3>& points);
+  /// `spacing` is as for FlowProbe::excess.
+  [[nodiscard]] std::vector<Vec3> tracer_flow(const std::vector<Vec3>& points, double spacing = 0);
+  /// Sets `real_`, from the flow at the nodes and, unless the grid is coarse, in its cells.
+  void keep(const StreamingNodes& nodes, std::span<const Vec3> at_nodes,
+            std::span<const double> cells);
   [[nodiscard]] FlowReport grid_report() const;
   [[nodiscard]] std::vector<double> fingerprint(const FlowReport& grid) const;
   [[nodiscard]] std::vector<Vec3> cell_centres() const;
-  /// Under the sharp coupling, it sets `real_` on the way.
-  std::vector<double> velocities();
+  [[nodiscard]] CellBlock block_of(int components, std::vector<double> values) const;
+  [[nodiscard]] FlowSample sample_grid(std::span<const Vec3> points);
+  /// Turns the grid's velocity in its cells into the tracers', and returns that at further points.
+  std::vector<Vec3> make_real(std::vector<double>& values, const std::vector<Vec3>& further);
   [[nodiscard]] std::vector<double> vorticities();
   [[nodiscard]] std::vector<double> pressure();
 

@@ -5,6 +5,7 @@
 
 #include "case/box.hpp"
 #include "case/drive.hpp"
+#include "simulation/close_view.hpp"
 #include "simulation/observer.hpp"
 #include "simulation/state_archive.hpp"
 #include "sonodrop/simulation/validation.hpp"
@@ -88,7 +89,13 @@ std::optional<CellLattice> Simulation::close_lattice() const {
 }
 
 std::array<CellBlock, 3> Simulation::close_cells() {
-  return implementation_->started().observer.close_cells();
+  static_cast<void>(close_lattice().value());
+  std::vector<CellBlock> cells = sample_flow({}).cells;
+  return {std::move(cells[0]), std::move(cells[1]), std::move(cells[2])};
+}
+
+FlowSample Simulation::sample_flow(std::span<const Vec3> points) {
+  return implementation_->started().observer.sample(points);
 }
 
 std::vector<DropletReport> Simulation::droplets() {

@@ -63,7 +63,7 @@ struct NonlinearSolver::Snes {
   }
 
   /// F cannot fall below the noise of the sound. So the longer it has not halved, the more may
-  /// remain, up to what a step may err by when the oldest secant is lost. It has then stalled.
+  /// remain, up to what a step may err by when the oldest secant is lost.
   static PetscErrorCode judge(SNES /*snes*/, PetscInt iteration, double /*x*/, double /*change*/,
                               double length, SNESConvergedReason* reason, void* context) {
     auto& own = *static_cast<Snes*>(context);
@@ -71,8 +71,10 @@ struct NonlinearSolver::Snes {
       own.best_length = length;
       own.best_iteration = iteration;
     }
-    const double stall = static_cast<double>(iteration - own.best_iteration) / kMostSecants;
-    *reason = stall >= 1 || own.is_undefined ? SNES_DIVERGED_DTOL : SNES_CONVERGED_ITERATING;
+    const PetscInt idle = iteration - own.best_iteration;
+    *reason =
+        idle >= own.patience || own.is_undefined ? SNES_DIVERGED_DTOL : SNES_CONVERGED_ITERATING;
+    const double stall = static_cast<double>(idle) / kMostSecants;
     if (own.residual <= own.goal * std::lerp(1, 1 / kConverged, stall)) {
       *reason = SNES_CONVERGED_FNORM_ABS;
     }
@@ -88,6 +90,7 @@ struct NonlinearSolver::Snes {
   // The solve under way.
   Problem* problem = nullptr;
   double goal = 0;
+  int patience = 0;
   double residual = 0;  ///< at x, in the problem's norm
   double best_length = 0;
   PetscInt best_iteration = 0;
@@ -119,8 +122,9 @@ NonlinearSolver::Snes::Snes(const Communicator& comm, std::size_t count) : size(
 NonlinearSolver::NonlinearSolver(Communicator comm) : comm_(comm) {}
 NonlinearSolver::~NonlinearSolver() = default;
 
-bool NonlinearSolver::solve(Problem& problem, std::span<const double> x, std::span<const double> f,
-                            double goal) {
+NonlinearSolver::Outcome NonlinearSolver::solve(Problem& problem, std::span<const double> x,
+                                                std::span<const double> f, double goal,
+                                                int patience) {
   if (comm_.max(!snes_ || snes_->size != x.size() ? 1.0 : 0.0) > 0) {
     snes_.reset();
     snes_ = std::make_unique<Snes>(comm_, x.size());
@@ -128,6 +132,7 @@ bool NonlinearSolver::solve(Problem& problem, std::span<const double> x, std::sp
   Snes& own = *snes_;
   own.problem = &problem;
   own.goal = goal;
+  own.patience = patience;
   own.residual = INFINITY;
   own.is_undefined = false;
   PetscHandle<Vec, VecDestroy> first;
@@ -140,7 +145,8 @@ bool NonlinearSolver::solve(Problem& problem, std::span<const double> x, std::sp
   if (own.failure) std::rethrow_exception(std::exchange(own.failure, nullptr));
   SNESConvergedReason reason{};
   check_petsc(SNESGetConvergedReason(own.snes, &reason), "SNESGetConvergedReason");
-  return reason > 0;
+  if (reason > 0) return Outcome::converged;
+  return own.is_undefined ? Outcome::undefined : Outcome::stalled;
 }
 
 }  // namespace sonodrop

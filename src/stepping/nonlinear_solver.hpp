@@ -26,9 +26,12 @@ class NonlinearSolver {
   explicit NonlinearSolver(Communicator comm);
   ~NonlinearSolver();
 
-  /// Collective. Starts from an x with that F, and says whether the size has fallen to `goal`. The
-  /// last evaluation was then there.
-  bool solve(Problem& problem, std::span<const double> x, std::span<const double> f, double goal);
+  enum class Outcome { converged, stalled, undefined };
+
+  /// Collective. Starts from an x with that F, and seeks a size of `goal`. It has stalled after
+  /// `patience` iterations that do not halve F. The last evaluation was where it ends.
+  Outcome solve(Problem& problem, std::span<const double> x, std::span<const double> f, double goal,
+                int patience);
 
  private:
   struct Snes;

@@ -244,21 +244,27 @@ void Residual::lay_markers() {
   state_.coupling->lay(placed, droplets_,
                        problem_.is_timed ? std::optional(weights) : std::nullopt);
   lay_near_pairs();
-  lay_aliasing(corner);
+  lay_corrections(corner);
 }
 
-void Residual::lay_aliasing(const Vec3& corner) {
+void Residual::lay_corrections(const Vec3& corner) {
   const DropletModel::Liquid& medium = state_.models.front().medium;
-  const Aliasing::Setup grid{corner, state_.spacing, medium.viscosity,
-                             medium.density / problem_.scheme.fluid_tau};
+  const GridStep step{corner, state_.spacing, medium.viscosity,
+                      medium.density / problem_.scheme.fluid_tau};
   if (aliasing_) aliasing_->clear();
+  if (sheets_) sheets_->clear();
   deal_.for_hand_of(comm_.rank(), [&](std::size_t i) {
     const DropletModel& model = state_.models[i];
     const FieldMarkers::Surface surface = state_.coupling->marked(droplets_[i], model);
-    if (!Aliasing::applies_to(surface, state_.spacing)) return;
-    (aliasing_ ? *aliasing_ : aliasing_.emplace()).add(grid, i, surface, [&](int lump) {
+    const auto memory = [&](int lump) {
       return responses_[i].response.value().remembered_force(model, lump);
-    });
+    };
+    if (Aliasing::applies_to(surface, state_.spacing)) {
+      (aliasing_ ? *aliasing_ : aliasing_.emplace()).add(step, i, surface, memory);
+    } else if (model.cells_per_radius >= SheetAnisotropy::kLeastCells &&
+               (model.has_slip || references_[i]->waves.follows_curvature())) {
+      (sheets_ ? *sheets_ : sheets_.emplace()).add(step, i, surface, memory);
+    }
   });
 }
 
@@ -370,6 +376,7 @@ SurfaceFields Residual::grid_response(const SurfaceFields& forces) {
   SurfaceFields velocities = routes_.from_holders(std::move(held));
   if (near_pairs_) near_pairs_->add_velocities(forces, velocities);
   if (aliasing_) aliasing_->remove(forces, velocities);
+  if (sheets_) sheets_->remove(forces, velocities);
   return velocities;
 }
 
@@ -470,20 +477,30 @@ void Residual::write_image(std::span<double> vector) const {
   write(image, state_.flow->solution(), vector);
 }
 
-void Residual::write_start(std::vector<double>& x, std::vector<double>& f) {
+// After one iteration of the linear part, the grid's flow has answered the advection, but not yet
+// the surfaces, which hold most of that answer back. A sphere's model is all but exact, so a second
+// one ends that lag, and the acceleration needs under half of the evaluations. On other shapes it
+// overshoots.
+bool Residual::write_start(std::vector<double>& x, std::vector<double>& f) {
   std::size_t count = solves_for_flow_ ? state_.flow->coordinates().size() : 0;
   for (const DropletVector& droplet : iterate_) {
     for (const Vector& unknown : droplet) count += unknown.size();
   }
   x.resize(count);
   f.resize(count);
+  const auto is_deformed = [&](std::size_t i) { return !responses_[i].is_round; };
+  solves_twice_ = solves_for_flow_ && !first_dealt(comm_, responses_.size(), is_deformed);
+  bool has_slopes = false;
   deal_.work_through([&](std::size_t i) {
-    newtons_[i].emplace(responses_[i].response.value(), responses_[i].coasting,
-                        iterate_[i][kInterior]);
+    has_slopes |= newtons_[i]
+                      .emplace(responses_[i].response.value(), responses_[i].coasting,
+                               iterate_[i][kInterior])
+                      .has_slope();
   });
   write(iterate_, state_.flow->iterate(), x);
   write_image(f);
   std::ranges::transform(x, f, f.begin(), std::minus());
+  return comm_.max(has_slopes ? 1 : 0) > 0;
 }
 
 std::optional<double> Residual::evaluate(std::span<const double> x, std::span<double> f) {
@@ -500,6 +517,7 @@ std::optional<double> Residual::evaluate(std::span<const double> x, std::span<do
   if (solves_for_flow_) state_.flow->coordinates().read(flow, flow_unit_, state_.flow->iterate());
   is_guess_ = false;
   if (!iterate_once()) return std::nullopt;
+  if (solves_twice_) solution_ = solve_.value().iterate(std::move(solution_.defects));
   move_droplets();
   write_image(f);
   auto residual = Vector::Map(f.data(), std::ssize(f));

@@ -16,6 +16,7 @@
 #include "core/deal.hpp"
 #include "coupling/aliasing.hpp"
 #include "coupling/near_pairs.hpp"
+#include "coupling/sheet_anisotropy.hpp"
 #include "droplet/advection_newton.hpp"
 #include "droplet/shape_upkeep.hpp"
 #include "model/loads.hpp"
@@ -63,9 +64,9 @@ class Residual final : public NonlinearSolver::Problem {
   [[nodiscard]] double size();  ///< of x - G(x), in the norm
   void adopt();                 ///< G(x) as x
 
-  // For the NonlinearSolver, in units of what is allowed. Its G has one iteration of the linear
-  // part.
-  void write_start(std::vector<double>& x, std::vector<double>& f);
+  // For the NonlinearSolver, in units of what is allowed. Its G has one or two iterations of the
+  // linear part. The first says whether it has taken slopes at this x, which go stale as x moves.
+  bool write_start(std::vector<double>& x, std::vector<double>& f);
   std::optional<double> evaluate(std::span<const double> x, std::span<double> f) override;
 
   // Once x has converged. `distance` is from the extrapolation, and `error` is the part that lasts.
@@ -104,7 +105,7 @@ class Residual final : public NonlinearSolver::Problem {
   void lay_markers();
   [[nodiscard]] std::vector<Eigen::Matrix3d> centre_stiffness();
   void lay_near_pairs();
-  void lay_aliasing(const Vec3& corner);
+  void lay_corrections(const Vec3& corner);
   [[nodiscard]] bool iterate_once();
   SurfaceFields grid_response(const SurfaceFields& forces);
   void move_droplets();
@@ -132,6 +133,7 @@ class Residual final : public NonlinearSolver::Problem {
   SurfaceRoutes routes_;
   std::optional<NearPairs> near_pairs_;  ///< if there can be any
   std::optional<Aliasing> aliasing_;     ///< once it is needed
+  std::optional<SheetAnisotropy> sheets_;  ///< likewise
   std::int64_t flow_solves_ = 0;
 
   // The step under way.
@@ -142,6 +144,7 @@ class Residual final : public NonlinearSolver::Problem {
   std::optional<ErrorNorm> norm_;  ///< from the first solution
   double flow_unit_ = 0;           ///< what the grid's flow is allowed, if it is advected
   bool solves_for_flow_ = false;   ///< in the NonlinearSolver
+  bool solves_twice_ = false;      ///< likewise, the linear part
   Fault fault_;
 
   // x, and what follows from it.

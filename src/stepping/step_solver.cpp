@@ -7,6 +7,17 @@ namespace sonodrop {
 
 using namespace stepping;
 
+// Stale slopes stall the acceleration. So it begins again with new ones, while that gains.
+bool StepSolver::accelerate(double size) {
+  using enum NonlinearSolver::Outcome;
+  for (double before = INFINITY;; before = std::exchange(size, residual_.size())) {
+    const bool may_renew = residual_.write_start(x_, f_) && size < before / 2;
+    const auto outcome =
+        snes_.solve(residual_, x_, f_, kConverged, may_renew ? kMostSecants / 2 : kMostSecants);
+    if (outcome != stalled || !may_renew) return outcome == converged;
+  }
+}
+
 std::optional<Fault> StepSolver::solve(Experience& experience, double hopeless) {
   auto& [linear, whole] = experience;
   const double tau = residual_.problem().scheme.tau;
@@ -27,8 +38,7 @@ std::optional<Fault> StepSolver::solve(Experience& experience, double hopeless) 
   if (whole.remainder(tau) * size <= kConverged) return std::nullopt;
 
   const std::int64_t solves = residual_.flow_solves();
-  residual_.write_start(x_, f_);
-  if (!snes_.solve(residual_, x_, f_, kConverged)) return residual_.unsolved();
+  if (!accelerate(size)) return residual_.unsolved();
   // As quick as plain iterations would be, which therefore get another try.
   const auto iterations = static_cast<double>(residual_.flow_solves() - solves - 1);
   if (std::pow(kSlowContraction, iterations) * size > kConverged) whole = {};

@@ -24,6 +24,9 @@ class StepSolver {
   [[nodiscard]] std::optional<Fault> solve(Experience& experience, double hopeless = INFINITY);
 
  private:
+  /// From the last evaluation, whose residual has that size. It says whether it has converged.
+  [[nodiscard]] bool accelerate(double size);
+
   Residual& residual_;
   NonlinearSolver snes_;
   std::vector<double> x_;

@@ -23,9 +23,9 @@ constexpr double kMostCellReynolds = 4;  // above it, a cell is wider than the w
 constexpr double kLeastStreamingCells = 0.75;
 /// A drop whose linear deformation is 0.18 streams 1.6 times as fast as a round one.
 constexpr double kQuickeningPerDeformation = 3.3;
-/// Above this Reynolds number, streaming that is over 3 degrees off an axis spins a drop notably.
-constexpr double kSpinningStreaming = 40;
-constexpr double kAlongAnAxis = 0.997;  // of the square of the sound's velocity
+/// Of the peak speed inside a round drop, on its radius. Above it, disturbances of the order m = 3
+/// grow; see tests/simulation/inner_stability.py.
+constexpr double kUnstableCirculation = 120;
 constexpr double kMostHindrance = 0.05;
 
 constexpr double kGasAndLiquid = 10;    // a ratio of densities that no two liquids have, but metals
@@ -39,14 +39,6 @@ std::size_t index_of(const Case& setup, const Droplet* droplet) {
 
 double density_ratio(const Case& setup, const Droplet& droplet) {
   return droplet.fluid.density / setup.medium.fluid.density;
-}
-
-bool is_oblique(const Case& setup, const Forecast& forecast) {
-  const Vec3& place =
-      forecast.balance ? forecast.balance->position : setup.droplets[forecast.droplet].position;
-  const auto [x, y, z] = IncidentField(setup.medium.fluid, setup.sound.value()).at(place).gradient;
-  return std::max({std::norm(x), std::norm(y), std::norm(z)}) <
-         kAlongAnAxis * (std::norm(x) + std::norm(y) + std::norm(z));
 }
 
 std::string_view key_of_resolution(const Case& setup) {
@@ -265,15 +257,18 @@ void doubt_streaming(const Case& setup, const Survey& survey, Doubts& doubts) {
         fastest->droplet, fastest->streaming_speed, reynolds(*fastest),
         std::ceil(cells_needed(setup, *fastest)), key_of_resolution(setup)));
   }
-  const auto if_oblique = [&](const Forecast& one) {
-    return reynolds(one) > kSpinningStreaming && is_oblique(setup, one) ? reynolds(one) : 0;
+  const auto inner = [&](const Forecast& one) {
+    const Droplet& droplet = setup.droplets[one.droplet];
+    if (droplet.fluid.is_solid()) return 0.0;
+    return one.circulation_speed * droplet.radius * droplet.fluid.density /
+           setup.viscosity_of(droplet);
   };
-  if (const Forecast* fastest = worst(survey.forecasts, 0, if_oblique)) {
+  if (const Forecast* fastest = worst(survey.forecasts, kUnstableCirculation, inner)) {
     doubts.push_back(fmt::format(
-        "the sound at droplet {} is oblique to the grid, which turns some of its fast streaming "
-        "into a false spin, of about 1% of its speed. The fastest streaming may then not converge; "
-        "lay the sound along x, y or z if you can",
-        fastest->droplet));
+        "the flow inside droplet {} has a Reynolds number of about {:.0f}, and is unstable above "
+        "about {:g}. A steady state that is symmetric about the sound's axis is then not one that a "
+        "real drop would keep, and the search for rest may find none",
+        fastest->droplet, inner(*fastest), kUnstableCirculation));
   }
 }
 

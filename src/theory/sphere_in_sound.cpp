@@ -167,6 +167,7 @@ Deformation SphereInSound::deformation(const Droplet& droplet, const Vec3& posit
     // The steepest slope of P_2 is 3/2.
     if (stress == 0) continue;  // `traps` needs no viscosity
     const double surface_speed = tangential / (5 * stress * (1 + ratio));
+    shape.circulation = std::hypot(shape.circulation, 1.5 * legendre * surface_speed);
     shape.streaming =
         std::hypot(shape.streaming, 1.5 * legendre * (surface_speed + outer[i].tangential));
   }

@@ -28,6 +28,7 @@ struct Deformation {
   /// m/s: the peak speed along the surface of the upright quadrupolar streaming that is as strong,
   /// just outside the viscous layer.
   double streaming = 0;
+  double circulation = 0;  ///< m/s, the same of the surface itself
 };
 
 /// What a case's sound does to a lone sphere, with exact scattering. It makes no MPI call.

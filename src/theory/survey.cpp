@@ -77,7 +77,10 @@ class Surveyor {
     if (setup_.domain.dimension == 2) return forecast;
     const Deformation shape =
         sound_.deformation(droplet, balance ? balance->position : droplet.position);
-    if (setup_.sound->viscous) forecast.streaming_speed = shape.streaming;
+    if (setup_.sound->viscous) {
+      forecast.streaming_speed = shape.streaming;
+      forecast.circulation_speed = shape.circulation;
+    }
     if (balance ? balance->is_stable : !search.feels_a_trap()) {
       forecast.prediction.deformation = shape.size;
       if (shape.size <= kLargestLinearShape) forecast.prediction.x2 = shape.x2;

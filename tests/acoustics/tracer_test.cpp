@@ -63,12 +63,12 @@ TEST(CartesianSeries, IsTheFieldOfTheVectorHarmonics) {
   for (Vec3& term : series) term = {normal(random), normal(random), normal(random)};
   const CartesianSeries cartesian = cartesian_series(series);
 
-  const ByLane<Vec3> directions{
-      {{0, 0, 1}, {0, 0, -1}, normalized({1, -2, 0.3}), normalized({-3, 1, -2})}};
+  const std::vector<Vec3> directions{
+      {0, 0, 1}, {0, 0, -1}, normalized({1, -2, 0.3}), normalized({-3, 1, -2})};
   HarmonicLanes lanes;
-  lanes.evaluate(directions, kDegree + 1);
+  lanes.evaluate(VectorLanes::of(directions, 0), kDegree + 1);
   HarmonicValues harmonics(3, kDegree);
-  for (int lane = 0; lane < kLanes; ++lane) {
+  for (std::size_t lane = 0; lane < directions.size(); ++lane) {
     const SphericalFrame frame = spherical_frame(3, directions[lane]);
     harmonics.evaluate(frame);
     EXPECT_LT(relative_error(lanes.sum({&cartesian, 1})[lane],

@@ -164,9 +164,11 @@ TEST(NonlinearSolver, SolvesASystemThatIsSpreadOverTheRanksOrSaysThatItCannot) {
   std::vector<double> f(x.size());
   ASSERT_TRUE(problem.evaluate(x, f));
   problem.bound = 1.5;
-  EXPECT_FALSE(solver.solve(problem, x, f, 1e-8));
+  using enum NonlinearSolver::Outcome;
+  EXPECT_EQ(solver.solve(problem, x, f, 1e-8, stepping::kMostSecants), undefined);
   problem.bound = INFINITY;
-  ASSERT_TRUE(solver.solve(problem, x, f, 1e-8));
+  EXPECT_EQ(solver.solve(problem, x, f, 1e-8, 1), stalled);
+  ASSERT_EQ(solver.solve(problem, x, f, 1e-8, stepping::kMostSecants), converged);
   EXPECT_LT((problem.last - 2).matrix().norm(), 1e-8);
 }
 

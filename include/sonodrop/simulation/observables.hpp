@@ -63,6 +63,12 @@ struct CellBlock {
   std::vector<double> values;  ///< [z][y][x][component]
 };
 
+struct FlowSample {
+  /// By CellQuantity: all three on the close lattice if there is one, or else the grid's velocity.
+  std::vector<CellBlock> cells;
+  std::vector<Vec3> velocities;  ///< at the points that were asked for
+};
+
 /// A droplet's surface as a closed mesh.
 struct SurfaceMesh {
   std::vector<Vec3> points;

@@ -79,6 +79,8 @@ class Simulation {
   /// The velocity that a tracer would have at points in the lab, inside droplets or outside. All
   /// ranks pass the same points. It is NaN beyond an open box.
   [[nodiscard]] std::vector<Vec3> velocity_at(std::span<const Vec3> points);
+  /// The same, with the cells of a snapshot, for little more than the cost of those alone.
+  [[nodiscard]] FlowSample sample_flow(std::span<const Vec3> points);
   /// The partial pressure, in Pa, of the vapour of the first droplet that evaporates, or nothing if
   /// none does. All ranks pass the same points. Inside a droplet it is that on its surface.
   [[nodiscard]] std::vector<double> vapour_at(std::span<const Vec3> points);

@@ -17,29 +17,6 @@ using std::numbers::pi;
 /// The order of x, y and z among the harmonics of degree 1.
 constexpr std::array kAxisOrders{1, -1, 0};
 
-/// exp(i phase), from the Taylor series of half its remainder after whole turns.
-Pack turned_by(const Reals& phase) {
-  constexpr int kTerms = 10;             // they leave rounding error, up to pi / 2
-  constexpr double kRounder = 0x1.8p52;  // a sum with it keeps no fraction
-  const Reals turns = phase * (0.5 / pi);
-  const Reals half = pi * (turns - ((turns + Reals::all(kRounder)) - Reals::all(kRounder)));
-  const Reals squared = half * half;
-  Reals sine{};
-  Reals cosine{};
-  constexpr auto kFactors = [] {
-    std::array<double, 2 * kTerms + 2> factors{1, 1};  // of each power, in its own series
-    for (int n = 2; n < 2 * kTerms + 2; ++n) factors[n] = -factors[n - 2] / (n * (n - 1));
-    return factors;
-  }();
-#pragma GCC unroll 11
-  for (int n = kTerms; n >= 0; --n) {
-    cosine = cosine * squared + Reals::all(kFactors[2 * n]);
-    sine = sine * squared + Reals::all(kFactors[2 * n + 1]);
-  }
-  sine *= half;
-  return {Reals::all(1) - 2 * sine * sine, 2 * sine * cosine};
-}
-
 /// A batch of sources, as one target sees them.
 class Batch {
  public:
@@ -155,7 +132,7 @@ struct Columns {
   }
 };
 
-SONODROP_WIDE_VECTORS [[gnu::flatten]] double strongest_of(Columns columns, const Site& target,
+SONODROP_WIDE_VECTORS double strongest_of(Columns columns, const Site& target,
                                                            DipoleSum::Range sources) {
   Reals largest{};
   for (std::size_t first = sources.begin; first < sources.end; first += kBatch) {
@@ -167,7 +144,7 @@ SONODROP_WIDE_VECTORS [[gnu::flatten]] double strongest_of(Columns columns, cons
   return square(target.reach) * strongest;
 }
 
-SONODROP_WIDE_VECTORS [[gnu::flatten]] std::array<Complex, 9> sum_of(
+SONODROP_WIDE_VECTORS std::array<Complex, 9> sum_of(
     Columns columns, const Site& target, std::span<const DipoleSum::Range> sources,
     double negligible, double faint, std::vector<std::size_t>& others) {
   std::array<double, 4> received{};

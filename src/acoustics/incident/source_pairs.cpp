@@ -112,7 +112,7 @@ void SourceSeries::add_order(int m, const Pack& sectoral) {
 }
 
 // The harmonics are polynomials in the direction, so they take a complex one as it is.
-SONODROP_WIDE_VECTORS [[gnu::flatten]] void SourceSeries::flush() {
+SONODROP_WIDE_VECTORS void SourceSeries::flush() {
   set_radial_factors();
   const Pack& x = batch_.direction[0];
   const Pack& y = batch_.direction[1];

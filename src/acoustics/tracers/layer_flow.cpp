@@ -8,19 +8,25 @@ namespace {
 constexpr double kTermShare = 0.1;   // of the tolerance, for each of a profile's many terms
 constexpr double kJoinedDepth = 12;  // in layers; the joining term has fallen to 1e-5
 
-/// A series at many unit directions.
-std::vector<Vec3> sum_at(const CartesianSeries& series, std::span<const Vec3> directions,
-                         HarmonicLanes& harmonics) {
-  std::vector<Vec3> sums(directions.size());
-  const int degree = last_degree(series);
-  for (std::size_t first = 0; first < sums.size(); first += kLanes) {
-    const auto at = [&](int lane) { return std::min(first + lane, sums.size() - 1); };
-    harmonics.evaluate({directions[at(0)], directions[at(1)], directions[at(2)], directions[at(3)]},
-                       degree);
-    const ByLane<Vec3> own = harmonics.sum({&series, 1});
-    for (int lane = 0; lane < kLanes; ++lane) sums[at(lane)] = own[lane];
-  }
-  return sums;
+/// A batch of points beside a surface.
+struct Places {
+  VectorLanes directions;
+  Reals distances;  ///< from the centre
+  Reals depths;     ///< from the surface, along its normal
+  Reals radii;      ///< on the sphere's profile
+};
+
+SONODROP_WIDE_VECTORS void aim(Places& places) { places.distances = places.directions.normalize(); }
+
+/// `normals` are of the form r r_hat - grad r.
+SONODROP_WIDE_VECTORS void measure(const VectorLanes& normals, Side side, double radius,
+                                   Places& places) {
+  const auto& [x, y, z] = normals;
+  const Reals edges = x * places.directions.x + y * places.directions.y + z * places.directions.z;
+  const Reals beyond = places.distances - edges;
+  places.depths = greater(beyond, -1 * beyond) * edges / root(x * x + y * y + z * z);
+  places.radii = side == kInside ? -1 * greater(-1 * places.distances / edges, Reals::all(-1))
+                                 : Reals::all(1) + places.depths * (1 / radius);
 }
 
 }  // namespace
@@ -36,6 +42,7 @@ LayerFlow::LayerFlow(const Body& body, ViscousLoad& model, const std::array<doub
     : body_(&body), layers_(layers) {
   VectorSeries outward;
   for (const double term : body.shape.coefficients()) outward.push_back({term, -term, 0});
+  trim(outward, kTermShare * tolerance * body.volume_radius);
   outward_ = cartesian_series(outward);
   const int degree =
       std::min(std::max(2 * body.degree, body.shape.degree()), ViscousLoad::kMaxExactDegree);
@@ -65,31 +72,35 @@ double LayerFlow::reach() const {
 
 std::vector<Vec3> LayerFlow::at(std::span<const Vec3> points, Side side,
                                 HarmonicLanes& harmonics) const {
-  std::vector<Vec3> directions(points.size());
-  std::vector<double> radii(points.size());  // first in m, and then on the sphere's profile
-  for (std::size_t n = 0; n < points.size(); ++n) {
-    const Vec3 offset = points[n] - body_->centre;
-    radii[n] = norm(offset);
-    directions[n] = radii[n] > 0 ? offset * (1 / radii[n]) : Vec3{0, 0, 1};
-  }
-  const std::vector<Vec3> normals = sum_at(outward_, directions, harmonics);
-
-  std::vector<std::pair<std::size_t, double>> weights;  // of the joining term, by point
+  std::vector<Vec3> flow(points.size());
+  ShellField::Reader shell(shells_[side], flow, harmonics);
+  const double joined_within = steps_[side].empty() ? -1 : joined_reach(*body_, layers_[kOutside]);
   std::vector<Vec3> joined;
-  const double joined_within = joined_reach(*body_, layers_[kOutside]);
-  for (std::size_t n = 0; n < points.size(); ++n) {
-    const double edge = dot(normals[n], directions[n]);
-    const bool is_joined = !steps_[side].empty() && radii[n] <= joined_within;
-    const double depth = std::abs(radii[n] - edge) * edge / norm(normals[n]);
-    radii[n] = side == kInside ? std::min(radii[n] / edge, 1.0) : 1 + depth / body_->volume_radius;
-    if (!is_joined || depth > kJoinedDepth * layers_[side]) continue;
-    weights.emplace_back(n, std::exp(-depth / layers_[side]) * square(std::min(radii[n], 1.0)));
-    joined.push_back(directions[n]);
+  std::vector<std::pair<std::size_t, double>> weights;  // of the joining term, by point
+  for (std::size_t first = 0; first < points.size(); first += kBatch) {
+    Places places{VectorLanes::of(points, first, body_->centre), {}, {}, {}};
+    aim(places);
+    harmonics.evaluate(places.directions, last_degree(outward_));
+    measure(harmonics.sum({&outward_, 1}), side, body_->volume_radius, places);
+    for (std::size_t lane = 0; lane < kBatch && first + lane < points.size(); ++lane) {
+      const double radius = places.radii[lane];
+      const double depth = places.depths[lane] / layers_[side];
+      shell.add(first + lane, radius * places.directions[lane]);
+      if (places.distances[lane] > joined_within || depth > kJoinedDepth) continue;
+      weights.emplace_back(first + lane, std::exp(-depth) * square(std::min(radius, 1.0)));
+      joined.push_back(places.directions[lane]);
+    }
   }
-  std::vector<Vec3> flow = shells_[side].at(directions, radii, harmonics);
-  const std::vector<Vec3> steps = sum_at(steps_[side], joined, harmonics);
-  for (std::size_t n = 0; n < steps.size(); ++n)
-    flow[weights[n].first] -= weights[n].second * steps[n];
+  shell.finish();
+
+  for (std::size_t first = 0; first < joined.size(); first += kBatch) {
+    harmonics.evaluate(VectorLanes::of(joined, first), last_degree(steps_[side]));
+    const VectorLanes steps = harmonics.sum({&steps_[side], 1});
+    for (std::size_t lane = 0; lane < kBatch && first + lane < joined.size(); ++lane) {
+      const auto [point, weight] = weights[first + lane];
+      flow[point] -= weight * steps[lane];
+    }
+  }
   return flow;
 }
 

@@ -30,6 +30,11 @@ int last_significant(std::span<const Vec3> series, double negligible) {
   return -1;
 }
 
+/// From -1 to 1 across a panel. The points become their directions.
+SONODROP_WIDE_VECTORS Reals places_in(double least, double greatest, VectorLanes& points) {
+  return 2 / (greatest - least) * (points.normalize() - Reals::all((least + greatest) / 2));
+}
+
 RadialProfile sampled(const std::vector<double>& edges, const auto& series_at) {
   RadialProfile profile{edges, {}};
   for (std::size_t n = 1; n < edges.size(); ++n) {
@@ -80,7 +85,7 @@ ShellField::ShellField(const RadialProfile& profile, double precision) : edges_(
     }
     while (!panel.series.empty() && panel.series.back().empty()) panel.series.pop_back();
   }
-  while (edges_.back() > 1 && panels_.size() > 1 && panels_.back().series.empty()) {
+  while (panels_.size() > 1 && edges_.back() > 1 && panels_.back().series.empty()) {
     panels_.pop_back();
     edges_.pop_back();
   }
@@ -103,34 +108,30 @@ CartesianSeries ShellField::on_unit_sphere() const {
   return sum;
 }
 
-std::vector<Vec3> ShellField::at(std::span<const Vec3> directions, std::span<const double> radii,
-                                 HarmonicLanes& harmonics) const {
-  if (panels_.empty()) return std::vector<Vec3>(radii.size());
-  std::vector<std::vector<std::size_t>> members(panels_.size());
-  for (std::size_t i = 0; i < radii.size(); ++i) {
-    if (radii[i] > reach()) continue;
-    const auto above = std::upper_bound(edges_.begin() + 1, edges_.end() - 1, radii[i]);
-    members[above - edges_.begin() - 1].push_back(i);
+// Rounding may put a point of the surface on either side of it.
+ShellField::Reader::Reader(const ShellField& field, std::span<Vec3> sums, HarmonicLanes& harmonics)
+    : field_(&field), sums_(sums), harmonics_(&harmonics), waiting_(field.panels_.size()) {
+  if (waiting_.empty()) return;
+  for (std::size_t n = 0; n < waiting_.size(); ++n) waiting_[n].end = square(field.edges_[n + 1]);
+  const bool is_inside = field.edges_.front() < 1;
+  least_ = is_inside ? square(field.edges_.front()) : 0;
+  greatest_ = is_inside ? INFINITY : waiting_.back().end;
+  waiting_.back().end = greatest_;
+}
+
+void ShellField::Reader::flush(std::size_t panel) {
+  Waiting& own = waiting_[panel];
+  const Reals places = places_in(field_->edges_[panel], field_->edges_[panel + 1], own.points);
+  harmonics_->evaluate(own.points, field_->panels_[panel].degree);
+  const VectorLanes values = harmonics_->sum(field_->panels_[panel].series, places);
+  for (std::size_t lane = 0; lane < own.count; ++lane) sums_[own.sums[lane]] += values[lane];
+  own.count = 0;
+}
+
+void ShellField::Reader::finish() {
+  for (std::size_t panel = 0; panel < waiting_.size(); ++panel) {
+    if (waiting_[panel].count > 0) flush(panel);
   }
-  std::vector<Vec3> field(radii.size());
-  for (std::size_t index = 0; index < panels_.size(); ++index) {
-    const Panel& panel = panels_[index];
-    const std::vector<std::size_t>& own = members[index];
-    const double scale = 2 / (edges_[index + 1] - edges_[index]);
-    for (std::size_t first = 0; first < own.size(); first += kLanes) {
-      const auto member = [&](int lane) { return own[std::min(first + lane, own.size() - 1)]; };
-      ByLane<Vec3> units;
-      ByLane<double> places{};
-      for (int lane = 0; lane < kLanes; ++lane) {
-        units[lane] = directions[member(lane)];
-        places[lane] = scale * (radii[member(lane)] - edges_[index]) - 1;
-      }
-      harmonics.evaluate(units, panel.degree);
-      const ByLane<Vec3> sums = harmonics.sum(panel.series, places);
-      for (int lane = 0; lane < kLanes; ++lane) field[member(lane)] = sums[lane];
-    }
-  }
-  return field;
 }
 
 }  // namespace sonodrop

@@ -33,9 +33,45 @@ class ShellField {
   /// The field at r = 1, which is one end of the profile.
   [[nodiscard]] CartesianSeries on_unit_sphere() const;
 
-  /// At points that are given by their unit directions and their radii.
-  [[nodiscard]] std::vector<Vec3> at(std::span<const Vec3> directions,
-                                     std::span<const double> radii, HarmonicLanes& harmonics) const;
+  /// Adds the field at many points, each to a sum of its own. It keeps them until a panel has a
+  /// batch, so the sums are complete only after `finish`.
+  class Reader {
+   public:
+    /// All three must outlive this.
+    Reader(const ShellField& field, std::span<Vec3> sums, HarmonicLanes& harmonics);
+
+    /// The point is over the sphere's radius. It gets nothing beyond the profile's far end.
+    void add(std::size_t sum, const Vec3& point) {
+      const double distance2 = dot(point, point);
+      if (!(distance2 >= least_ && distance2 <= greatest_)) return;
+      while (distance2 > waiting_[panel_].end) ++panel_;
+      while (panel_ > 0 && distance2 <= waiting_[panel_ - 1].end) --panel_;
+      Waiting& own = waiting_[panel_];
+      own.points.set(own.count, point);
+      own.sums[own.count] = sum;
+      if (++own.count == kBatch) flush(panel_);
+    }
+
+    void finish();
+
+   private:
+    struct Waiting {
+      VectorLanes points;
+      std::array<std::size_t, kBatch> sums{};
+      std::size_t count = 0;
+      double end = 0;  ///< the square of the panel's greatest radius
+    };
+
+    void flush(std::size_t panel);
+
+    const ShellField* field_;
+    std::span<Vec3> sums_;
+    HarmonicLanes* harmonics_;
+    std::vector<Waiting> waiting_;  // by panel
+    std::size_t panel_ = 0;         // of the last point
+    double least_ = INFINITY;       // the squares of the radii that it covers
+    double greatest_ = 0;
+  };
 
  private:
   struct Panel {

@@ -307,7 +307,7 @@ struct NodalBody {
   std::array<NodalJet, 2> flux;  ///< w times the area per solid angle
 };
 
-SONODROP_WIDE_VECTORS [[gnu::flatten]] void fill_nodes(const NodalBody& body, const Fluid& medium,
+SONODROP_WIDE_VECTORS void fill_nodes(const NodalBody& body, const Fluid& medium,
                                                        const Fluid& fluid, double omega,
                                                        const SectorGrid& grid, ThinLayer& layer) {
   const Layers layers(medium, fluid, omega);

@@ -6,64 +6,54 @@
 namespace sonodrop {
 namespace {
 
-SONODROP_WIDE_VECTORS void recur(const ByLane<Vec3>& directions, int degree,
-                                 const std::array<double, 2>* factors, double* values) {
-  const auto& [a, b, c, d] = directions;
-  const Lanes x{a.x, b.x, c.x, d.x};
-  const Lanes y{a.y, b.y, c.y, d.y};
-  const Lanes z{a.z, b.z, c.z, d.z};
-  Lanes cosine = Lanes{} + std::numbers::inv_sqrtpi / 2;  // the harmonics of orders l and -l
-  Lanes sine{};
-  store_lanes(cosine, values);
+SONODROP_WIDE_VECTORS void recur(const VectorLanes& directions, int degree,
+                                 const std::array<double, 2>* factors, Reals* values) {
+  const auto [x, y, z] = directions;
+  Reals cosine = Reals::all(std::numbers::inv_sqrtpi / 2);  // the harmonics of orders l and -l
+  Reals sine{};
+  values[0] = cosine;
   for (int l = 1; l <= degree; ++l) {
     const int own = harmonic_index(l, 0);
     const int last = harmonic_index(l - 1, 0);
     const int before = l > 1 ? harmonic_index(l - 2, 0) : 0;
     // At the two ends the second factor is zero, and reads a harmonic that is already set.
     for (int m = 1 - l; m < l; ++m) {
-      Lanes first;
-      Lanes second;
-      load_lanes(values + kLanes * (last + m), first);
-      load_lanes(values + kLanes * (l == 2 ? 0 : before + m), second);
-      store_lanes(factors[own + m][0] * z * first - factors[own + m][1] * second,
-                  values + kLanes * (own + m));
+      values[own + m] = factors[own + m][0] * z * values[last + m] -
+                        factors[own + m][1] * values[l == 2 ? 0 : before + m];
     }
-    const Lanes turned = factors[own + l][0] * (x * cosine - y * sine);
+    const Reals turned = factors[own + l][0] * (x * cosine - y * sine);
     sine = factors[own + l][0] * (x * sine + y * cosine);
     cosine = turned;
-    store_lanes(cosine, values + kLanes * (own + l));
-    store_lanes(sine, values + kLanes * (own - l));
+    values[own + l] = cosine;
+    values[own - l] = sine;
   }
 }
 
-SONODROP_WIDE_VECTORS ByLane<Vec3> sum_series(std::span<const CartesianSeries> all,
-                                              const ByLane<double>& places, const double* values) {
-  Lanes place;
-  load_lanes(places.data(), place);
-  Lanes polynomial = Lanes{} + 1;
-  Lanes below{};
-  Lanes x{};
-  Lanes y{};
-  Lanes z{};
+SONODROP_WIDE_VECTORS VectorLanes sum_series(std::span<const CartesianSeries> all,
+                                             const Reals& place, const Reals* values) {
+  Reals polynomial = Reals::all(1);
+  Reals below{};
+  VectorLanes sum;
   double n = 0;
   for (const CartesianSeries& series : all) {
-    std::array<Lanes, 3> own{};
+    Reals x{};
+    Reals y{};
+    Reals z{};
     for (std::size_t i = 0; i < series.size(); ++i) {
-      Lanes harmonic;
-      load_lanes(values + kLanes * i, harmonic);
-      own[0] += series[i].x * harmonic;
-      own[1] += series[i].y * harmonic;
-      own[2] += series[i].z * harmonic;
+      x += series[i].x * values[i];
+      y += series[i].y * values[i];
+      z += series[i].z * values[i];
     }
-    x += polynomial * own[0];
-    y += polynomial * own[1];
-    z += polynomial * own[2];
-    const Lanes next = (2 * n + 1) / (n + 1) * place * polynomial - n / (n + 1) * below;
+    sum.x += polynomial * x;
+    sum.y += polynomial * y;
+    sum.z += polynomial * z;
+    const double fall = n / (n + 1);
+    const Reals next = (1 + fall) * place * polynomial - fall * below;
     below = polynomial;
     polynomial = next;
     ++n;
   }
-  return {{{x[0], y[0], z[0]}, {x[1], y[1], z[1]}, {x[2], y[2], z[2]}, {x[3], y[3], z[3]}}};
+  return sum;
 }
 
 }  // namespace
@@ -71,7 +61,7 @@ SONODROP_WIDE_VECTORS ByLane<Vec3> sum_series(std::span<const CartesianSeries> a
 void HarmonicLanes::extend_to(int degree) {
   const auto step = [](int l, int m) { return std::sqrt((4.0 * l * l - 1) / (l * l - m * m)); };
   recurrence_.assign(harmonic_count(3, degree), {});
-  values_.resize(kLanes * recurrence_.size());
+  values_.resize(recurrence_.size());
   for (int l = 1; l <= degree; ++l) {
     for (int m = 1 - l; m < l; ++m) {
       recurrence_[harmonic_index(l, m)] = {step(l, m),
@@ -81,13 +71,12 @@ void HarmonicLanes::extend_to(int degree) {
   }
 }
 
-void HarmonicLanes::evaluate(const ByLane<Vec3>& directions, int degree) {
+void HarmonicLanes::evaluate(const VectorLanes& directions, int degree) {
   if (std::ssize(recurrence_) < harmonic_count(3, degree)) extend_to(degree);
   recur(directions, degree, recurrence_.data(), values_.data());
 }
 
-ByLane<Vec3> HarmonicLanes::sum(std::span<const CartesianSeries> series,
-                                const ByLane<double>& x) const {
+VectorLanes HarmonicLanes::sum(std::span<const CartesianSeries> series, const Reals& x) const {
   return sum_series(series, x, values_.data());
 }
 

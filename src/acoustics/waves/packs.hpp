@@ -1,11 +1,12 @@
 #pragma once
 
-// Numbers that come in batches, one for each of several transfers, and are worked on at once.
-// Under SONODROP_WIDE_VECTORS their arithmetic must be inlined to use the wider registers.
+// Numbers that come in batches, one for each of several transfers or points, and are worked on at
+// once. Use them under SONODROP_WIDE_VECTORS.
 
 #include <array>
 #include <cmath>
 #include <complex>
+#include <numbers>
 
 #include "core/lanes.hpp"
 
@@ -104,5 +105,29 @@ struct Pack {
   }
   void operator+=(const Pack& other) { *this = *this + other; }
 };
+
+/// exp(i phase), from the Taylor series of half its remainder after whole turns.
+inline Pack turned_by(const Reals& phase) {
+  using std::numbers::pi;
+  constexpr int kTerms = 10;             // they leave rounding error, up to pi / 2
+  constexpr double kRounder = 0x1.8p52;  // a sum with it keeps no fraction
+  const Reals turns = phase * (0.5 / pi);
+  const Reals half = pi * (turns - ((turns + Reals::all(kRounder)) - Reals::all(kRounder)));
+  const Reals squared = half * half;
+  Reals sine{};
+  Reals cosine{};
+  constexpr auto kFactors = [] {
+    std::array<double, 2 * kTerms + 2> factors{1, 1};  // of each power, in its own series
+    for (int n = 2; n < 2 * kTerms + 2; ++n) factors[n] = -factors[n - 2] / (n * (n - 1));
+    return factors;
+  }();
+#pragma GCC unroll 11
+  for (int n = kTerms; n >= 0; --n) {
+    cosine = cosine * squared + Reals::all(kFactors[2 * n]);
+    sine = sine * squared + Reals::all(kFactors[2 * n + 1]);
+  }
+  sine *= half;
+  return {Reals::all(1) - 2 * sine * sine, 2 * sine * cosine};
+}
 
 }  // namespace sonodrop

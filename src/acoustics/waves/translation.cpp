@@ -62,7 +62,7 @@ class Translator::Batch {
  public:
   explicit Batch(double wavenumber) : wavenumber_(wavenumber) {}
 
-  SONODROP_WIDE_VECTORS [[gnu::flatten]] void add(Kind kind, std::span<const Transfer> transfers,
+  SONODROP_WIDE_VECTORS void add(Kind kind, std::span<const Transfer> transfers,
                                                   double target_radius, std::span<Complex> sum) {
     for (std::size_t first = 0; first < transfers.size(); first += kBatch) {
       translate(kind, lanes_from(first, transfers), Reals::all(target_radius));
@@ -76,7 +76,7 @@ class Translator::Batch {
     }
   }
 
-  SONODROP_WIDE_VECTORS [[gnu::flatten]] void deliver(Kind kind,
+  SONODROP_WIDE_VECTORS void deliver(Kind kind,
                                                       std::span<const Transfer> transfers,
                                                       std::span<const Recipient> recipients) {
     for (std::size_t index = 0; index < transfers.size(); ++index) {

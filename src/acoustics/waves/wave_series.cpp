@@ -48,79 +48,63 @@ std::vector<double> shares_of(std::span<const Series> all) {
   return sizes;
 }
 
-/// The radial factor of each degree in each lane: the real parts, and then the imaginary parts.
-using RadialLanes = std::vector<ByLane<double>>;
-
-void set_regular(double size, const ByLane<double>& ratios, int degree, RadialWaves<double>& waves,
-                 RadialLanes& radial) {
-  for (int lane = 0; lane < kLanes; ++lane) {
-    regular_waves(size, ratios[lane], degree, waves);
-    for (int l = 0; l <= degree; ++l) radial[2 * l][lane] = waves.value[l];
+void set_regular(double size, const Reals& ratios, int degree, RadialWaves<double>& waves,
+                 std::span<Pack> radial) {
+  for (int lane = 0; lane < kBatch; ++lane) {
+    if (lane == 0 || ratios[lane] != ratios[lane - 1]) {
+      regular_waves(size, ratios[lane], degree, waves);
+    }
+    for (int l = 0; l <= degree; ++l) radial[l].re.set(lane, waves.value[l]);
   }
 }
 
 /// The recurrence of scaled_hankel, with the powers of the ratio taken in.
-SONODROP_WIDE_VECTORS void set_outgoing(double size, const ByLane<double>& ratios, int degree,
-                                        RadialLanes& radial) {
-  Lanes inverse;
-  load_lanes(ratios.data(), inverse);
-  inverse = 1 / inverse;
-  Lanes real{};
-  Lanes imaginary{};
-  for (int lane = 0; lane < kLanes; ++lane) {
-    const Complex wave = std::polar(inverse[lane], size * ratios[lane]);
-    real[lane] = wave.real();
-    imaginary[lane] = wave.imag();
-  }
-  Lanes real_below = -size * imaginary;
-  Lanes imaginary_below = size * real;
+SONODROP_WIDE_VECTORS void set_outgoing(double size, const Reals& ratios, int degree,
+                                        std::span<Pack> radial) {
+  const Reals inverse = Reals::all(1) / ratios;
+  Pack wave = turned_by(size * ratios).times(inverse);
+  Pack below = wave.turned().times(size);
   for (int l = 0; l <= degree; ++l) {
-    store_lanes(real, radial[2 * l].data());
-    store_lanes(imaginary, radial[2 * l + 1].data());
-    const Lanes next_real = inverse * real - real_below;
-    const Lanes next_imaginary = inverse * imaginary - imaginary_below;
-    const double factor = square(size) / ((2 * l + 1) * (2 * l + 3));
-    real_below = factor * real;
-    imaginary_below = factor * imaginary;
-    real = next_real;
-    imaginary = next_imaginary;
+    radial[l] = wave;
+    wave = wave.times(inverse) - below;
+    below = radial[l].times(square(size) / ((2 * l + 1) * (2 * l + 3)));
   }
 }
 
-/// Adds the first `count` lanes to as many columns.
-SONODROP_WIDE_VECTORS void add_waves(const double* terms, const double* harmonics,
-                                     const RadialLanes& radial, int degree, int count,
+/// The distances of a batch of offsets, which become their directions.
+SONODROP_WIDE_VECTORS Reals ratios_of(VectorLanes& offsets, double least_distance, double radius) {
+  return greater(offsets.normalize(), Reals::all(least_distance)) * (1 / radius);
+}
+
+/// Adds the first `count` lanes to as many columns. A lane has no waves beyond its own degree, so
+/// that no point gains terms from its neighbours.
+SONODROP_WIDE_VECTORS void add_waves(const double* terms, const Reals* harmonics,
+                                     std::span<Pack> radial, const Reals& degrees, int count,
                                      double* columns, Eigen::Index stride) {
   constexpr int kAtOnce = 3;  // so that their sums stay in registers
+  for (int l = kLeastDegree + 1; l < std::ssize(radial); ++l) {
+    radial[l] = radial[l].times(exceeds(degrees, Reals::all(l - 1)));
+  }
   for (int first = 0; first < kSlopes; first += kAtOnce) {
-    std::array<Lanes, 2 * kAtOnce> total{};
-    for (int l = 0; l <= degree; ++l) {
-      std::array<Lanes, 2 * kAtOnce> angular{};
+    std::array<Pack, kAtOnce> total{};
+    for (int l = 0; l < std::ssize(radial); ++l) {
+      std::array<Pack, kAtOnce> angular{};
       for (int i = l * l; i < (l + 1) * (l + 1); ++i) {
-        Lanes harmonic;
-        load_lanes(harmonics + kLanes * i, harmonic);
         const double* term = terms + kSlopeRows * i + first;
 #pragma GCC unroll 3
         for (int n = 0; n < kAtOnce; ++n) {
-          angular[n] += term[n] * harmonic;
-          angular[kAtOnce + n] += term[kSlopes + n] * harmonic;
+          angular[n].re += term[n] * harmonics[i];
+          angular[n].im += term[kSlopes + n] * harmonics[i];
         }
       }
-      Lanes real;
-      Lanes imaginary;
-      load_lanes(radial[2 * l].data(), real);
-      load_lanes(radial[2 * l + 1].data(), imaginary);
 #pragma GCC unroll 3
-      for (int n = 0; n < kAtOnce; ++n) {
-        total[n] += real * angular[n] - imaginary * angular[kAtOnce + n];
-        total[kAtOnce + n] += real * angular[kAtOnce + n] + imaginary * angular[n];
-      }
+      for (int n = 0; n < kAtOnce; ++n) total[n].add_product(radial[l], angular[n]);
     }
     for (int lane = 0; lane < count; ++lane) {
       double* column = columns + lane * stride + first;
       for (int n = 0; n < kAtOnce; ++n) {
-        column[n] += total[n][lane];
-        column[kSlopes + n] += total[kAtOnce + n][lane];
+        column[n] += total[n].re[lane];
+        column[kSlopes + n] += total[n].im[lane];
       }
     }
   }
@@ -212,31 +196,27 @@ int WaveSeries::significant_degree(double ratio) const {
 
 void WaveSeries::add_slopes(std::span<const Vec3> points, double least_distance,
                             HarmonicLanes& harmonics, Eigen::Ref<Matrix> sums) const {
-  RadialLanes radial(2 * shares_.size());
+  std::vector<Pack> waves(shares_.size());
   RadialWaves<double> regular;
-  for (std::size_t first = 0; first < points.size(); first += kLanes) {
-    const int count = static_cast<int>(std::min<std::size_t>(kLanes, points.size() - first));
-    ByLane<Vec3> directions;
-    ByLane<double> ratios{};
-    for (int lane = 0; lane < kLanes; ++lane) {
-      const Vec3 offset = points[first + std::min(lane, count - 1)] - centre_;
-      const double distance = norm(offset);
-      directions[lane] = distance > 0 ? offset * (1 / distance) : Vec3{0, 0, 1};
-      ratios[lane] = std::max(distance, least_distance) / radius_;
+  for (std::size_t first = 0; first < points.size(); first += kBatch) {
+    const int count = static_cast<int>(std::min<std::size_t>(kBatch, points.size() - first));
+    VectorLanes directions = VectorLanes::of(points, first, centre_);
+    const Reals ratios = ratios_of(directions, least_distance, radius_);
+    Reals degrees;
+    int degree = 0;
+    for (int lane = 0; lane < kBatch; ++lane) {
+      const int own = significant_degree(ratios[lane]);
+      degrees.set(lane, own);
+      degree = std::max(degree, own);
     }
-    ByLane<int> degrees{};
-    for (int lane = 0; lane < kLanes; ++lane) degrees[lane] = significant_degree(ratios[lane]);
-    const int degree = std::ranges::max(degrees);
     harmonics.evaluate(directions, degree);
+    const std::span<Pack> radial = std::span(waves).first(degree + 1);
     if (kind_ == Kind::regular) {
       set_regular(size_, ratios, degree, regular, radial);
     } else {
       set_outgoing(size_, ratios, degree, radial);
     }
-    for (int lane = 0; lane < kLanes; ++lane) {  // no point gains terms from its neighbours
-      for (int n = 2 * degrees[lane] + 2; n < 2 * degree + 2; ++n) radial[n][lane] = 0;
-    }
-    add_waves(terms_.data(), harmonics.values(), radial, degree, count,
+    add_waves(terms_.data(), harmonics.values(), radial, degrees, count,
               sums.col(static_cast<Eigen::Index>(first)).data(), sums.outerStride());
   }
 }

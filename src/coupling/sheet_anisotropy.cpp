@@ -1,0 +1,48 @@
+#include "coupling/sheet_anisotropy.hpp"
+
+#include <algorithm>
+
+namespace sonodrop {
+namespace {
+
+/// The k h of a wave that the grid passes by half, and so of the error's memory.
+constexpr double kSheetWave = 2;
+/// The error is a cubic harmonic of the normal, mostly of the degrees 4 and 6.
+constexpr int kFurtherRings = 4;
+
+}  // namespace
+
+void SheetAnisotropy::add(const GridStep& step, std::size_t droplet,
+                          const FieldMarkers::Surface& surface,
+                          const RecalledForce::Memory& memory) {
+  sheets_.resize(std::max(sheets_.size(), ++laid_));
+  Sheet& sheet = sheets_[laid_ - 1];
+  const int degree = surface.shape->degree();
+  sheet.droplet = droplet;
+  sheet.basis.lay(*surface.shape, surface.radius, grids_.get(3, degree, degree + kFurtherRings));
+  sheet.force = RecalledForce(step, surface.radius, kSheetWave, memory);
+  const SurfaceGeometry& geometry = sheet.basis.geometry();
+  sheet.errors.resize(geometry.area.size());
+  for (std::size_t node = 0; node < sheet.errors.size(); ++node) {
+    sheet.errors[node] = step.spacing / (step.viscosity * geometry.area[node]) *
+                         grid_.sheet_anisotropy(geometry.normal[node]);
+  }
+}
+
+void SheetAnisotropy::remove(std::span<const SurfaceField> forces,
+                             std::span<SurfaceField> velocities) {
+  for (const Sheet& sheet : std::span(sheets_).first(laid_)) {
+    const SurfaceField& force = forces[sheet.droplet];
+    sheet.basis.forces(sheet.force.of(force, force.cols()), nodal_, scratch_);
+    for (std::size_t node = 0; node < nodal_.size(); ++node) {
+      Vec3& value = nodal_[node];
+      const Eigen::Vector3d error = sheet.errors[node] * Eigen::Vector3d(value.x, value.y, value.z);
+      value = {error[0], error[1], error[2]};
+    }
+    SurfaceField error(force.rows(), force.cols());
+    sheet.basis.moments(nodal_, error, scratch_);
+    velocities[sheet.droplet] -= error;
+  }
+}
+
+}  // namespace sonodrop

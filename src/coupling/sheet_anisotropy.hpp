@@ -1,0 +1,45 @@
+#pragma once
+
+// To a fine grid a surface is a flat sheet of force, and the velocity that the grid gives it
+// depends on how it lies to the axes. That error is of first order in the cell. It would turn fast
+// streaming into a spin, and the small difference that is a bubble's flow would magnify it. So it
+// is taken away at each point of the surface.
+
+#include <span>
+#include <vector>
+
+#include "coupling/field_markers.hpp"
+#include "coupling/recalled_force.hpp"
+#include "coupling/transfer_function.hpp"
+
+namespace sonodrop {
+
+class SheetAnisotropy {
+ public:
+  /// Within a cell or so, a surface is no sheet to the grid.
+  static constexpr double kLeastCells = 1.5;  ///< in a radius
+
+  void clear() { laid_ = 0; }
+  void add(const GridStep& step, std::size_t droplet, const FieldMarkers::Surface& surface,
+           const RecalledForce::Memory& memory);
+
+  /// From the velocities of the droplets that were added. Both lists are by droplet.
+  void remove(std::span<const SurfaceField> forces, std::span<SurfaceField> velocities);
+
+ private:
+  struct Sheet {
+    std::size_t droplet = 0;
+    SurfaceBasis basis;
+    std::vector<Eigen::Matrix3d> errors;  ///< by node, in m/(N s)
+    RecalledForce force;
+  };
+
+  TransferFunction grid_{3};
+  AngularGridCache grids_;
+  std::vector<Sheet> sheets_;  ///< never shrinks, so that their storage is reused
+  std::size_t laid_ = 0;
+  std::vector<Vec3> nodal_;
+  SurfaceBasis::Scratch scratch_;
+};
+
+}  // namespace sonodrop
