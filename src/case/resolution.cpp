@@ -17,10 +17,12 @@ constexpr double kMostMissedDrag = 0.01;
 
 /// In mean radii. The short waves remember their past only down to that wavenumber.
 constexpr double kLongestCell = 16;
-/// In smallest radii, for a group that is all near pairs anyway. The grid's anisotropy, which would
-/// slowly turn a cluster, falls as the cube of the cell. The waves that the grid then lacks
+/// In smallest radii, for a group that is all near pairs anyway. The waves that the grid then lacks
 /// beyond the lumps carry 1% of a mobility.
 constexpr double kLongestCellOfFew = 32;
+/// Likewise with streaming, whose speed the grid's anisotropy would turn into a slow rotation of a
+/// cluster. That falls as the cube of the cell.
+constexpr double kLongestStreamingCellOfFew = 64;
 /// Of a droplet, within the reach of its short waves. They then cost about as much as its sound.
 constexpr std::size_t kMostNeighbours = 150;
 constexpr std::size_t kSampledDroplets = 32;
@@ -100,8 +102,11 @@ double automatic_resolution(const Case& setup) {
     mean += droplet.radius / static_cast<double>(setup.droplets.size());
   }
   double spacing = std::min(kLongestCell * mean, cell_for_neighbours(balls));
-  if (balls.size() <= kMostNeighbours)
-    spacing = std::max(spacing, kLongestCellOfFew * smallest.radius);
+  if (balls.size() <= kMostNeighbours) {
+    const bool streams = setup.sound && setup.sound->viscous;
+    spacing = std::max(
+        spacing, (streams ? kLongestStreamingCellOfFew : kLongestCellOfFew) * smallest.radius);
+  }
   if (3 * scales.drift / 8 > kMostMissedDrag) {
     spacing =
         std::min(spacing, largest.radius * kMostMissedDrag / (kOseenShare * square(scales.drift)));

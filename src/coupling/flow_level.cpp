@@ -125,8 +125,9 @@ FlowCoordinates::Lengths FlowCoordinates::lengths(const FlowLevel& flow,
   // A run goes from a plane's first owned cell to its last. The ghosts between have no weight.
   const IndexBox& owned = grid_->owned();
   std::vector<double> weights((owned.size(1) - 1) * grid_->stride(1) + owned.size(0));
+  const double measure_of_cell = cell_measure();
   for (int j = 0; j < owned.size(1); ++j) {
-    std::fill_n(weights.begin() + j * grid_->stride(1), owned.size(0), cell_measure());
+    std::fill_n(weights.begin() + j * grid_->stride(1), owned.size(0), measure_of_cell);
   }
   for (const int c : grid_->axes()) {
     for (int k = owned.begin[2]; k < owned.end[2]; ++k) {

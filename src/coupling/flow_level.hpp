@@ -6,6 +6,7 @@
 
 #include "core/history.hpp"
 #include "coupling/long_waves.hpp"
+#include "coupling/sum.hpp"
 
 namespace sonodrop {
 
@@ -13,8 +14,6 @@ struct FlowLevel {
   VectorField cells;     ///< m/s, with ghosts. In an open box these are the short waves alone.
   VectorSpectrum waves;  ///< the long waves of an open box, alike on every rank, or empty
 };
-
-enum class Sum { replaces, adds };
 
 /// Sets `result` to `factor` times the weighted sum of a history, or adds that to it.
 void put_sum(const History<FlowLevel>& history, const LevelWeights& weights, double factor, Sum sum,

@@ -6,6 +6,7 @@
 #include <numbers>
 #include <utility>
 
+#include "coupling/size_classes.hpp"
 #include "coupling/wave_spectrum.hpp"
 #include "coupling/wave_tables.hpp"
 
@@ -86,15 +87,15 @@ double GridPairModel::share(double kh) const {
 }
 
 const Vector& GridPairModel::restored_widths(double cells_per_radius) {
-  constexpr double kRadiiPerTable = 1.02;
+  return kCoarseSizes.cached(widths_, kCoarseSizes.of(cells_per_radius),
+                             [this](double cells) { return tabulate_widths(cells); });
+}
+
+Vector GridPairModel::tabulate_widths(double cells) const {
   constexpr double kShortestRemembered = 16;  // k R; or kShortestWave, on a fine grid
-  const long size = std::lround(std::log(cells_per_radius) / std::log(kRadiiPerTable));
-  Vector& widths = widths_[size];
-  if (widths.size() > 0) return widths;
-  const double cells = std::pow(kRadiiPerTable, size);
   const double last_passed = TransferFunction::kShortestWave * cells;
   const WaveQuadrature waves(std::max(kShortestRemembered, last_passed));
-  widths.setZero(WaveTables::kLumps);
+  Vector widths = Vector::Zero(WaveTables::kLumps);
   for (Eigen::Index i = 0; i < waves.wavenumbers.size(); ++i) {
     const double k = waves.wavenumbers[i];
     const double measure = k * k * waves.steps[i];
@@ -103,7 +104,7 @@ const Vector& GridPairModel::restored_widths(double cells_per_radius) {
     const auto [gain, k2] = grid_.mean_ray(k / cells);
     add_to_lumps(k2 * square(cells), -gain * measure, widths);
   }
-  return widths = widths.cwiseQuotient(WaveTables::squared_wavenumbers());
+  return widths.cwiseQuotient(WaveTables::squared_wavenumbers());
 }
 
 void GridPairModel::set_span(double span) {

@@ -45,6 +45,7 @@ class GridPairModel {
   };
 
   [[nodiscard]] double share(double kh) const;  ///< G
+  [[nodiscard]] Vector tabulate_widths(double cells) const;
   void tabulate_terms();
   void tabulate_bessels(double distance, int highest);
 

@@ -3,32 +3,25 @@
 #include <algorithm>
 
 #include "core/wide_vectors.hpp"
+#include "coupling/sum.hpp"
 
 namespace sonodrop {
 namespace {
 
-SONODROP_WIDE_VECTORS void set_sum_and_difference(const double* a, const double* b,
+SONODROP_WIDE_VECTORS void put_sum_and_difference(const double* a, const double* b, Sum how,
                                                   Eigen::Index count, double* sum,
                                                   double* difference) {
+  const auto put_each = [=](const auto& put) {
 #pragma omp simd
-  for (Eigen::Index i = 0; i < count; ++i) {
-    const double first = a[i];
-    const double second = b[i];
-    sum[i] = first + second;
-    difference[i] = first - second;
-  }
-}
-
-SONODROP_WIDE_VECTORS void add_sum_and_difference(const double* a, const double* b,
-                                                  Eigen::Index count, double* sum,
-                                                  double* difference) {
-#pragma omp simd
-  for (Eigen::Index i = 0; i < count; ++i) {
-    const double first = a[i];
-    const double second = b[i];
-    sum[i] += first + second;
-    difference[i] += first - second;
-  }
+    for (Eigen::Index i = 0; i < count; ++i) {
+      const double first = a[i];
+      const double second = b[i];
+      put(first + second, sum[i]);
+      put(first - second, difference[i]);
+    }
+  };
+  if (how == Sum::replaces) return put_each([](double value, double& to) { to = value; });
+  put_each([](double value, double& to) { to += value; });
 }
 
 }  // namespace
@@ -51,8 +44,9 @@ void MirroredCells::fold(const Eigen::Ref<const Matrix>& values, Parts& parts) c
       even.col(pair) = values.col(lower(pair));
       odd.col(pair) = -values.col(lower(pair));
     } else {
-      set_sum_and_difference(values.col(upper(pair)).data(), values.col(lower(pair)).data(),
-                             values.rows(), even.col(pair).data(), odd.col(pair).data());
+      put_sum_and_difference(values.col(upper(pair)).data(), values.col(lower(pair)).data(),
+                             Sum::replaces, values.rows(), even.col(pair).data(),
+                             odd.col(pair).data());
     }
   }
 }
@@ -65,7 +59,7 @@ void MirroredCells::unfold(const Parts& parts, Eigen::Ref<Matrix> values) const 
     } else if (upper(pair) == kOutside) {
       values.col(lower(pair)) += even.col(pair) - odd.col(pair);
     } else {
-      add_sum_and_difference(even.col(pair).data(), odd.col(pair).data(), values.rows(),
+      put_sum_and_difference(even.col(pair).data(), odd.col(pair).data(), Sum::adds, values.rows(),
                              values.col(upper(pair)).data(), values.col(lower(pair)).data());
     }
   }

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "coupling/size_classes.hpp"
 #include "coupling/wave_spectrum.hpp"
 #include "coupling/wave_tables.hpp"
 #include "math/product.hpp"
@@ -12,8 +13,7 @@
 namespace sonodrop {
 namespace {
 
-constexpr double kRadiiPerTable = 1.02;  // droplets this alike share a table of the grid's part
-constexpr int kInnerSamples = 20;        // from the surface to the centre
+constexpr int kInnerSamples = 20;  // from the surface to the centre
 constexpr double kLeastRadius = 1e-3;
 /// Off the surface, waves whose phase across that distance is well beyond this cancel out.
 constexpr double kLastPhase = 45;
@@ -122,10 +122,10 @@ NearFieldTables::Table NearFieldTables::tabulate(double cells_per_radius, int de
 }
 
 NearField NearFieldTables::field_of(const Matrix& lumps, double cells_per_radius) {
-  const long size = std::lround(std::log(cells_per_radius) / std::log(kRadiiPerTable));
+  const long size = kCoarseSizes.of(cells_per_radius);
   const int degree = harmonic_degree(3, static_cast<int>(lumps.cols()) - 1);
-  Table& table = tables_[{size, degree}];
-  if (table.weights.empty()) table = tabulate(std::pow(kRadiiPerTable, size), degree);
+  const Table& table = kCoarseSizes.cached(tables_, {size, degree}, size,
+                                           [&](double cells) { return tabulate(cells, degree); });
 
   const Eigen::Index parts = lumps.rows() / WaveTables::kLumps;
   Matrix all = Matrix::Zero(Eigen::Index{3} * WaveTables::kLumps, lumps.cols());

@@ -170,7 +170,7 @@ NearPairs::Recall NearPairs::recall(const Source& source, const Source& target,
   const Band& longer = source.bands[own.lump];
   const Band& shorter = source.bands[own.lump + 1];
   own.present = std::lerp(longer.present, shorter.present, own.beyond);
-  const Vec3 past = longer.past + own.beyond * (shorter.past - longer.past);
+  own.past = longer.past + own.beyond * (shorter.past - longer.past);
 
   Vec3 along;
   for (const Band& band : source.bands) {
@@ -192,8 +192,8 @@ NearPairs::Recall NearPairs::recall(const Source& source, const Source& target,
     own.wake[2] += mobility / band.wavenumber * j2_over_x;
     own.across += isotropic * (band.present - own.present);
     own.along += radial * (band.present - own.present);
-    own.known += isotropic * (band.past - past);
-    along += radial * (band.past - past);
+    own.known += isotropic * (band.past - own.past);
+    along += radial * (band.past - own.past);
   }
   own.known += dot(along, separation) * separation;
   return own;
@@ -203,9 +203,7 @@ NearPairs::Recall NearPairs::recall(const Source& source, const Source& target,
 // 1 + i k . V / (nu k^2). That is first order in the Reynolds number, and does not fall with the
 // distance: it is why one of two like droplets catches up with the other.
 Vec3 NearPairs::wake_of(const Source& source, const Recall& recall, const Vec3& offset) const {
-  const Vec3& longer = source.bands[recall.lump].past;
-  const Vec3 force = recall.present * source.net_force + longer +
-                     recall.beyond * (source.bands[recall.lump + 1].past - longer);
+  const Vec3 force = recall.present * source.net_force + recall.past;
   const double distance = norm(offset);
   const Vec3 direction = offset / distance;
   const double along = dot(force, direction);

@@ -104,6 +104,7 @@ class NearPairs {
     int lump = 0;        ///< the first of two, among the source's
     double beyond = 0;   ///< the second's share
     double present = 1;  ///< the share of the force that both pass on at once
+    Vec3 past;           ///< N, what they add to its net part
     // The waves of the net force add (across I + along D D) times it, and a known velocity.
     double across = 0;
     double along = 0;

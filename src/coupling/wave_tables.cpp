@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "core/heuristics.hpp"
+#include "coupling/size_classes.hpp"
 #include "coupling/wave_spectrum.hpp"
 #include "sonodrop/core/vec3.hpp"
 
@@ -16,7 +17,7 @@ using std::numbers::pi;
 
 constexpr int kDegrees = 96;        // three times a shape's, for the flat sides of a disc
 constexpr int kPlanarDegrees = 32;  // a contour is treated as a circle
-constexpr double kRadiiPerClass = 1.002;
+constexpr SizeClasses kSizes{1.002};
 // Linear interpolation across this many classes errs less than rounding to one does.
 constexpr long kClassesPerTable = 16;
 // A periodic box acts on a small body as if the waves below this k L were missing. That gives
@@ -25,14 +26,6 @@ constexpr double kBoxWavenumber = 2.837297 * pi / 2;
 
 constexpr double kKernelSamples = 500;  // in a radius
 constexpr double kKernelRange = 8;      // radii; no droplet is longer
-
-template <class Table>
-const Table& cached(std::map<long, Table>& tables, long size_class, const auto& tabulate) {
-  auto found = tables.find(size_class);
-  if (found == tables.end())
-    found = tables.emplace(size_class, tabulate(std::pow(kRadiiPerClass, size_class))).first;
-  return found->second;
-}
 
 }  // namespace
 
@@ -173,13 +166,11 @@ std::array<double, 2> SteadyKernel::at(double distance) const {
   return {value[0], value[1]};
 }
 
-long WaveTables::size_class(double cells_per_radius) {
-  return std::lround(std::log(cells_per_radius) / std::log(kRadiiPerClass));
-}
+long WaveTables::size_class(double cells_per_radius) { return kSizes.of(cells_per_radius); }
 
 WaveTable WaveTables::table(double cells_per_radius) {
   const auto tabulated = [this](long size) -> const WaveTable& {
-    return cached(tables_, size, [this](double cells) { return tabulate(cells); });
+    return kSizes.cached(tables_, size, [this](double cells) { return tabulate(cells); });
   };
   const long size = size_class(cells_per_radius);
   const long beyond = (size % kClassesPerTable + kClassesPerTable) % kClassesPerTable;
@@ -196,8 +187,8 @@ WaveTable WaveTables::table(double cells_per_radius) {
 }
 
 const SteadyKernel& WaveTables::steady_kernel(double cells_per_radius) {
-  return cached(kernels_, size_class(cells_per_radius),
-                [this](double cells) { return tabulate_kernel(cells); });
+  return kSizes.cached(kernels_, size_class(cells_per_radius),
+                       [this](double cells) { return tabulate_kernel(cells); });
 }
 
 }  // namespace sonodrop

@@ -1,18 +1,8 @@
 #include "math/axis_swap.hpp"
 
-#include <array>
-
 #include "sonodrop/math/angular_grid.hpp"
 
 namespace sonodrop {
-namespace {
-
-/// Whether Y_lm is odd in x, y and z.
-std::array<bool, 3> parities(int l, int m) {
-  return {(m % 2 != 0) != (m < 0), m < 0, (l + m) % 2 != 0};
-}
-
-}  // namespace
 
 void AxisSwap::extend(int degree) {
   while (degree_ < degree) add_block(++degree_);
@@ -20,9 +10,8 @@ void AxisSwap::extend(int degree) {
 
 void AxisSwap::add_block(int l) {
   for (int m = -l; m <= l; ++m) {
-    const auto [x, y, z] = parities(l, m);
     for (int other = -l; other <= l; ++other) {
-      if (parities(l, other) == std::array{x, z, y}) entries_.push_back({harmonic_index(l, other)});
+      if (couples(l, m, other)) entries_.push_back({harmonic_index(l, other)});
     }
     starts_.push_back(entries_.size());
   }

@@ -48,15 +48,24 @@ template <int kDegree>
   }
 }
 
+/// Unrolled, its pattern of entries is known to the compiler.
 template <int kDegree>
 [[gnu::always_inline]] inline void swap_axes(const AxisSwap& swap, const Fields& from, Fields& to) {
-  for (int index = 1; index < harmonic_count(3, kDegree); ++index) {
-    Both sum{};
-    for (const auto& [column, value] : swap.row(index)) {
-      sum.first += value * from[column].first;
-      sum.second += value * from[column].second;
+  const AxisSwap::Entry* entry = swap.row(1).data();
+#pragma GCC unroll 8
+  for (int l = 1; l <= kDegree; ++l) {
+#pragma GCC unroll 16
+    for (int m = -l; m <= l; ++m) {
+      Both sum{};
+#pragma GCC unroll 16
+      for (int other = -l; other <= l; ++other) {
+        if (!AxisSwap::couples(l, m, other)) continue;
+        const double value = (entry++)->value;
+        sum.first += value * from[harmonic_index(l, other)].first;
+        sum.second += value * from[harmonic_index(l, other)].second;
+      }
+      to[harmonic_index(l, m)] = sum;
     }
-    to[index] = sum;
   }
 }
 
@@ -92,14 +101,16 @@ template <int kDegree>
     }
     Twins on_first;
     for (int row = 0; row < size; ++row) on_first[row] = Twin{};
-    for (int column = 0; column < size; ++column, entry += size) {
-      const Twin force = second[column];
-      Twin sum{};
+    // A degree's three columns go together, so that their sums do not wait on each other.
+    for (int column = 0; column < size; column += 3, entry += std::ptrdiff_t{3} * size) {
+      const std::array forces{second[column], second[column + 1], second[column + 2]};
+      std::array<Twin, 3> sums{};
       for (int row = 0; row < size; ++row) {
-        on_first[row] += entry[row] * force;
-        sum += entry[row] * first[row];
+        const std::array values{entry[row], entry[size + row], entry[2 * size + row]};
+        on_first[row] += values[0] * forces[0] + values[1] * forces[1] + values[2] * forces[2];
+        for (int part = 0; part < 3; ++part) sums[part] += values[part] * first[row];
       }
-      second[column] = sum;
+      for (int part = 0; part < 3; ++part) second[column + part] = sums[part];
     }
     for (int l = lowest; l <= kDegree; ++l) {
       Both& even = fields[harmonic_index(l, m)];

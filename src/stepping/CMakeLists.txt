@@ -11,6 +11,7 @@ sonodrop_layer(stepping
     step_control.cpp
     step_solver.cpp
     stepper.cpp
+    surface_mobility.cpp
     surface_solve.cpp
   PUBLIC
     sonodrop::model

@@ -69,6 +69,7 @@ Residual::Residual(const Case& setup, State& state, Loads& loads, const Monitor&
       deal_(comm_, state.models.size()),
       tables_(wave_tables(setup, *state.coupling), complete_degree(setup)),
       references_(state.models.size()),
+      mobility_(setup, state, clock),
       responses_(state.models.size()),
       iterate_(state.models.size()),
       motions_(state.models.size()),
@@ -77,10 +78,6 @@ Residual::Residual(const Case& setup, State& state, Loads& loads, const Monitor&
   deal_.for_hand_of(comm_.rank(), [&](std::size_t i) {
     state.memories[i].launch(state.models[i], tables_.ball);
   });
-  if (state.coupling->restores_short_waves() &&
-      (state.models.size() > 1 || setup.domain.boundary == Boundary::periodic)) {
-    near_pairs_.emplace(comm_);
-  }
 }
 
 void Residual::load_present() {
@@ -236,61 +233,11 @@ void Residual::lay_markers() {
   state_.flow->advect(frame_, reach_of(droplets_, corner, state_.spacing));
 
   const auto laying = clock_.measure(Stage::spread);
-  const PlacedGrid placed(state_.flow->grid(), corner);
-  markers_.lay(placed, state_.marked(droplets_));
-  routes_ = SurfaceRoutes(comm_, markers_.held());
   const StepScheme& scheme = problem_.scheme;
+  mobility_.lay({droplets_, responses_, references_, corner, scheme.fluid_tau, problem_.advection});
   const StepWeights weights(scheme.dt, scheme.levels > 1 ? state_.clock.last_steps[0] : 0);
-  state_.coupling->lay(placed, droplets_,
+  state_.coupling->lay({state_.flow->grid(), corner}, droplets_,
                        problem_.is_timed ? std::optional(weights) : std::nullopt);
-  lay_near_pairs();
-  lay_corrections(corner);
-}
-
-void Residual::lay_corrections(const Vec3& corner) {
-  const DropletModel::Liquid& medium = state_.models.front().medium;
-  const GridStep step{corner, state_.spacing, medium.viscosity,
-                      medium.density / problem_.scheme.fluid_tau};
-  if (aliasing_) aliasing_->clear();
-  if (sheets_) sheets_->clear();
-  deal_.for_hand_of(comm_.rank(), [&](std::size_t i) {
-    const DropletModel& model = state_.models[i];
-    const FieldMarkers::Surface surface = state_.coupling->marked(droplets_[i], model);
-    const auto memory = [&](int lump) {
-      return responses_[i].response.value().remembered_force(model, lump);
-    };
-    if (Aliasing::applies_to(surface, state_.spacing)) {
-      (aliasing_ ? *aliasing_ : aliasing_.emplace()).add(step, i, surface, memory);
-    } else if (model.cells_per_radius >= SheetAnisotropy::kLeastCells &&
-               (model.has_slip || references_[i]->waves.follows_curvature())) {
-      (sheets_ ? *sheets_ : sheets_.emplace()).add(step, i, surface, memory);
-    }
-  });
-}
-
-void Residual::lay_near_pairs() {
-  if (!near_pairs_) return;
-  const DropletModel& any = state_.models.front();
-  const double tolerance = pair_tolerance(any.shortcuts.error);
-  std::vector<NearPairs::Body> bodies;
-  bodies.reserve(droplets_.size());
-  for (std::size_t i = 0; i < droplets_.size(); ++i) {
-    const DropletState& droplet = droplets_[i];
-    const DropletModel& model = state_.models[i];
-    NearPairs::Body& body = bodies.emplace_back(NearPairs::Body{droplet.centre[0], model.radius});
-    body.drag = Oscillator::of_centre(model, 0).drag;
-    if (droplet.symmetry != Symmetry::spherical) {
-      body.shape = &droplet.shape;
-      body.inner_radius = droplet.measures.inner_radius;
-      body.outer_radius = droplet.measures.outer_radius;
-    }
-  }
-  near_pairs_->lay({state_.spacing, any.period, any.medium.viscosity,
-                    any.medium.density / problem_.scheme.fluid_tau, tolerance,
-                    problem_.advection * any.medium.density},
-                   bodies, [this](std::size_t i, int lump) {
-                     return responses_[i].response.value().remembered_force(state_.models[i], lump);
-                   });
 }
 
 // Some forces are known only so well, and where nothing else holds a droplet, a long step would
@@ -351,7 +298,7 @@ bool Residual::iterate_once() {
   });
   solve_.emplace(comm_, setup_.domain.dimension, problem_.scheme.tau, responses_,
                  Links(gaps_, state_.droplets, state_.models, comm_), centre_stiffness(),
-                 [this](const SurfaceFields& forces) { return grid_response(forces); });
+                 [this](const SurfaceFields& forces) { return mobility_.velocities(forces); });
   solution_ = solve_->iterate(std::move(defects));
   if (!norm_) {
     norm_.emplace(
@@ -359,25 +306,6 @@ bool Residual::iterate_once() {
         ErrorNorm::Sample{solution_.velocities, loads, iterate_, traps_, contact_stiffness_});
   }
   return true;
-}
-
-SurfaceFields Residual::grid_response(const SurfaceFields& forces) {
-  AmbientFlow& flow = *state_.flow;
-  const auto spreading = clock_.measure(Stage::spread);
-  VectorField& density = flow.begin_solve();
-  SurfaceFields held = routes_.to_holders(forces);
-  markers_.spread(flow.grid(), held, true, density);
-  state_.coupling->spread(flow.grid(), density);
-  const auto solving = clock_.measure(Stage::solve);
-  const VectorField& velocity = flow.solve();
-  ++flow_solves_;
-  const auto sampling = clock_.measure(Stage::interpolate);
-  leaks_ = markers_.sample(flow.grid(), velocity, held);
-  SurfaceFields velocities = routes_.from_holders(std::move(held));
-  if (near_pairs_) near_pairs_->add_velocities(forces, velocities);
-  if (aliasing_) aliasing_->remove(forces, velocities);
-  if (sheets_) sheets_->remove(forces, velocities);
-  return velocities;
 }
 
 void Residual::move_droplets() {
@@ -492,10 +420,10 @@ bool Residual::write_start(std::vector<double>& x, std::vector<double>& f) {
   solves_twice_ = solves_for_flow_ && !first_dealt(comm_, responses_.size(), is_deformed);
   bool has_slopes = false;
   deal_.work_through([&](std::size_t i) {
-    has_slopes |= newtons_[i]
-                      .emplace(responses_[i].response.value(), responses_[i].coasting,
-                               iterate_[i][kInterior])
-                      .has_slope();
+    has_slopes |=
+        newtons_[i]
+            .emplace(responses_[i].response.value(), responses_[i].coasting, iterate_[i][kInterior])
+            .has_slope();
   });
   write(iterate_, state_.flow->iterate(), x);
   write_image(f);
@@ -557,17 +485,9 @@ double Residual::error() {
 void Residual::take_spins_from_grid() {
   const auto lacks_parts = [](const DropletModel& model) { return model.parts == 1; };
   if (std::ranges::none_of(state_.models, lacks_parts)) return;
-  std::vector<double> sums;
-  const std::vector<Vec3> vorticities = markers_.vorticities(motions_.size());
+  const std::vector<Vec3> spins = mobility_.spins();
   for (std::size_t i = 0; i < motions_.size(); ++i) {
-    const auto [x, y, z] = vorticities[i] / (2 * state_.models[i].volume()) +
-                           (near_pairs_ ? near_pairs_->spin_of(i) : Vec3{});
-    sums.insert(sums.end(), {x, y, z});
-  }
-  comm_.sum(sums);
-  for (std::size_t i = 0; i < motions_.size(); ++i) {
-    if (!lacks_parts(state_.models[i])) continue;
-    motions_[i].spin = {sums[3 * i], sums[3 * i + 1], sums[3 * i + 2]};
+    if (lacks_parts(state_.models[i])) motions_[i].spin = spins[i];
   }
 }
 
@@ -589,7 +509,7 @@ bool Residual::shapes_hold() {
                 !problem_.is_timed && std::abs(spread) > kConverged);
 }
 
-void Residual::advance_droplet(std::size_t droplet, int least_degree) {
+void Residual::advance_droplet(std::size_t droplet, int least_degree, double leak) {
   const double dt = problem_.scheme.dt;
   const DropletState& now = state_.droplets[droplet];
   const DropletModel& model = state_.models[droplet];
@@ -609,7 +529,7 @@ void Residual::advance_droplet(std::size_t droplet, int least_degree) {
   const SurfaceField& force = solution_.forces[droplet];
   next.force.assign(force.data(), force.data() + force.size());
   if (!problem_.is_timed) return;
-  next.volume_drift += leaks_[droplet] * dt / next.measures.volume;
+  next.volume_drift += leak * dt / next.measures.volume;
   follow_swings(next);
 }
 
@@ -645,9 +565,9 @@ bool Residual::conclude() {
     if (!cause.empty()) return refuse(std::move(cause));
   }
   if (!shapes_hold()) return false;
-  comm_.sum(leaks_);
+  const std::vector<double> leaks = mobility_.leaks();
   const std::vector<int> degrees = least_degrees(setup_, state_.models, droplets_, comm_);
-  deal_.work_through([&](std::size_t i) { advance_droplet(i, degrees[i]); });
+  deal_.work_through([&](std::size_t i) { advance_droplet(i, degrees[i], leaks[i]); });
   share_droplets();
   return find_contacts();
 }

@@ -14,16 +14,13 @@
 #include <vector>
 
 #include "core/deal.hpp"
-#include "coupling/aliasing.hpp"
-#include "coupling/near_pairs.hpp"
-#include "coupling/sheet_anisotropy.hpp"
 #include "droplet/advection_newton.hpp"
 #include "droplet/shape_upkeep.hpp"
 #include "model/loads.hpp"
 #include "model/monitor.hpp"
 #include "sonodrop/flow/stages.hpp"
-#include "spheres/surface_routes.hpp"
 #include "stepping/nonlinear_solver.hpp"
+#include "stepping/surface_mobility.hpp"
 #include "stepping/surface_solve.hpp"
 
 namespace sonodrop {
@@ -83,7 +80,7 @@ class Residual final : public NonlinearSolver::Problem {
   [[nodiscard]] Fault unsolved() const;
   /// N/m, by droplet, but only for this rank's.
   [[nodiscard]] std::span<const double> traps() const { return traps_; }
-  [[nodiscard]] std::int64_t flow_solves() const { return flow_solves_; }
+  [[nodiscard]] std::int64_t flow_solves() const { return mobility_.flow_solves(); }
 
  private:
   /// One of this rank's droplets in G(x).
@@ -98,20 +95,16 @@ class Residual final : public NonlinearSolver::Problem {
 
   [[nodiscard]] bool refuse(std::string cause, bool is_numerical = true);
   [[nodiscard]] DropletVector guess(std::size_t droplet) const;
-  void place(std::size_t droplet, const DropletVector& unknowns);
   [[nodiscard]] bool place_droplets();
   [[nodiscard]] bool find_contacts();
   [[nodiscard]] bool scatter_sound();
   void lay_markers();
   [[nodiscard]] std::vector<Eigen::Matrix3d> centre_stiffness();
-  void lay_near_pairs();
-  void lay_corrections(const Vec3& corner);
   [[nodiscard]] bool iterate_once();
-  SurfaceFields grid_response(const SurfaceFields& forces);
   void move_droplets();
   void take_spins_from_grid();
   [[nodiscard]] bool shapes_hold();
-  void advance_droplet(std::size_t droplet, int least_degree);
+  void advance_droplet(std::size_t droplet, int least_degree, double leak);
   void share_droplets();
   [[nodiscard]] std::vector<DropletVector> misses(std::span<const DropletVector> from) const;
   [[nodiscard]] double flow_miss();
@@ -129,12 +122,7 @@ class Residual final : public NonlinearSolver::Problem {
   Deal deal_;
   SharedTables tables_;
   std::vector<std::unique_ptr<ReferenceShape>> references_;  ///< of this rank's droplets
-  FieldMarkers markers_;
-  SurfaceRoutes routes_;
-  std::optional<NearPairs> near_pairs_;  ///< if there can be any
-  std::optional<Aliasing> aliasing_;     ///< once it is needed
-  std::optional<SheetAnisotropy> sheets_;  ///< likewise
-  std::int64_t flow_solves_ = 0;
+  SurfaceMobility mobility_;
 
   // The step under way.
   StepProblem problem_;
@@ -160,7 +148,6 @@ class Residual final : public NonlinearSolver::Problem {
   // G(x).
   std::optional<SurfaceSolve> solve_;
   SurfaceSolution solution_;
-  std::vector<double> leaks_;  ///< m^3/s, by droplet
   std::vector<Motion> motions_;
   std::vector<DropletVector> image_;
   std::vector<std::optional<AdvectionNewton>> newtons_;  ///< in the NonlinearSolver

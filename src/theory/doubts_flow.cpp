@@ -266,7 +266,8 @@ void doubt_streaming(const Case& setup, const Survey& survey, Doubts& doubts) {
   if (const Forecast* fastest = worst(survey.forecasts, kUnstableCirculation, inner)) {
     doubts.push_back(fmt::format(
         "the flow inside droplet {} has a Reynolds number of about {:.0f}, and is unstable above "
-        "about {:g}. A steady state that is symmetric about the sound's axis is then not one that a "
+        "about {:g}. A steady state that is symmetric about the sound's axis is then not one that "
+        "a "
         "real drop would keep, and the search for rest may find none",
         fastest->droplet, inner(*fastest), kUnstableCirculation));
   }

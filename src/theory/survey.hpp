@@ -18,9 +18,9 @@ struct Forecast {
   double basin = 0;                ///< m; a start this near to the balance leads to it
   double peak_speed = 0;           ///< m/s, within time.end
   Vec3 heading{0, 0, 1};           ///< of its drift; of any length but zero
-  double streaming_speed = 0;  ///< m/s, of viscous sound where it rests, or else where it starts
+  double streaming_speed = 0;    ///< m/s, of viscous sound where it rests, or else where it starts
   double circulation_speed = 0;  ///< m/s, likewise of its own surface
-  bool overshoots = false;     ///< its inertia carries it through its trap and out below
+  bool overshoots = false;       ///< its inertia carries it through its trap and out below
   /// The factor on the amplitudes at which it buckles in its trap. Only the examples have it.
   std::optional<double> buckling_gain;
 };

@@ -216,6 +216,21 @@ TEST(Crowd, ARaftInItsNodeGathersAsOnAFineGrid) {
   EXPECT_LT(report("error", velocity_error(automatic.droplets(), run(setup).droplets())), 0.01);
 }
 
+// Nothing in the case can turn it, but the grid's axes would.
+TEST(Crowd, AStreamingPairKeepsItsBearing) {
+  Case setup = real_case(kWater, {1050, 1000, 2350}, 1e-6, 1);
+  setup.sound = viscous_wave(2e6, 1.5e6);
+  setup.time.end = 100;
+  const Vec3 start{1.8324e-6, 0.6669e-6, 0};
+  setup.droplets.push_back(setup.droplets[0]);
+  setup.droplets[0].position = -1 * start;
+  setup.droplets[1].position = start;
+  const std::vector<DropletReport> droplets = run(setup).droplets();
+  const Vec3 end = droplets[1].position - droplets[0].position;
+  const double turn = std::atan2(end.y, end.x) - std::atan2(start.y, start.x);
+  EXPECT_LT(report("degrees", std::abs(turn) * 180 / std::numbers::pi), 0.1);
+}
+
 TEST(LongCrowd, ADenseCloudGetsShorterCellsAndKeepsItsSpeed) {
   Case setup = with_cloud(emulsion(5), 220, 30 * kRadius);
   setup.domain.resolution = 0.03;

@@ -223,7 +223,6 @@ void expect_any_axis(const Row& row) {
   const DryingReport oblique = drying_in(setup);
   EXPECT_LT(miss("oblique", oblique.sherwood, upright.sherwood), 0.005);
   EXPECT_LT(miss("oblique", oblique.nusselt, upright.nusselt), 0.005);
-  EXPECT_EQ(warns_of(advise(setup, 1).warnings, "oblique"), row.at("amplitude") >= 4000);
 }
 
 TEST(Drying, MatchesTheSpectralSolutionInStreaming) {
@@ -234,6 +233,15 @@ TEST(LongDrying, MatchesItsOtherRows) {
   const auto rows = read_table("steady_streaming.csv");
   for (const int row : {3, 1, 4}) expect_any_axis(rows[row]);
   for (const int row : {5, 2}) expect_sherwood_numbers(rows[row]);
+}
+
+// inner_stability.py finds a growing mode in the water drop from 5 kPa.
+TEST(Drying, WarnsWhereTheFlowInsideIsUnstable) {
+  for (const Row& row : read_table("steady_streaming.csv")) {
+    EXPECT_EQ(warns_of(advise(held_drop(row), 1).warnings, "the flow inside"),
+              row.at("droplet_viscosity") < 2e-3 && row.at("amplitude") >= 5000)
+        << row.at("amplitude");
+  }
 }
 
 // In saturated air, the heat of the sound leaves by conduction and evaporation together. A thin

@@ -2,7 +2,7 @@
 
 Galerkin's method in a ball, with polynomial flows that do not cross its surface. Lengths are in
 radii, and rates in the drop's viscosity over its density and squared radius. The air resists a
-disturbance as in Stokes flow. It shares no code with sonodrop, and takes about a minute.
+disturbance as in Stokes flow. It shares no code with sonodrop, and takes seconds.
 """
 
 import numpy as np

@@ -133,7 +133,7 @@ struct Columns {
 };
 
 SONODROP_WIDE_VECTORS double strongest_of(Columns columns, const Site& target,
-                                                           DipoleSum::Range sources) {
+                                          DipoleSum::Range sources) {
   Reals largest{};
   for (std::size_t first = sources.begin; first < sources.end; first += kBatch) {
     const Batch batch = columns.batch(first, sources.end, target);
@@ -144,9 +144,10 @@ SONODROP_WIDE_VECTORS double strongest_of(Columns columns, const Site& target,
   return square(target.reach) * strongest;
 }
 
-SONODROP_WIDE_VECTORS std::array<Complex, 9> sum_of(
-    Columns columns, const Site& target, std::span<const DipoleSum::Range> sources,
-    double negligible, double faint, std::vector<std::size_t>& others) {
+SONODROP_WIDE_VECTORS std::array<Complex, 9> sum_of(Columns columns, const Site& target,
+                                                    std::span<const DipoleSum::Range> sources,
+                                                    double negligible, double faint,
+                                                    std::vector<std::size_t>& others) {
   std::array<double, 4> received{};
   double power = 1;
   for (int l = 0; l <= std::min(target.degree, 3); ++l, power *= target.reach) {

@@ -308,8 +308,8 @@ struct NodalBody {
 };
 
 SONODROP_WIDE_VECTORS void fill_nodes(const NodalBody& body, const Fluid& medium,
-                                                       const Fluid& fluid, double omega,
-                                                       const SectorGrid& grid, ThinLayer& layer) {
+                                      const Fluid& fluid, double omega, const SectorGrid& grid,
+                                      ThinLayer& layer) {
   const Layers layers(medium, fluid, omega);
   const double softening = square(omega) * (fluid.compressibility() - medium.compressibility());
   for (std::size_t start = 0; start < grid.size(); start += kBatch) {

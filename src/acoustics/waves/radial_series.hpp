@@ -16,7 +16,7 @@ class RadialSeries {
   RadialSeries(double size, const RadialWaves<double>& at_radius);
 
   /// The coefficient of t^n in the factor of degree l.
-  [[nodiscard]] double operator()(int n, int l) const { return terms_[n][l]; }
+  [[nodiscard]] double operator()(int n, int l) const { return terms_[n * degrees_ + l]; }
 
   /// Adds terms up to t^`order`.
   void extend(int order);
@@ -29,8 +29,12 @@ class RadialSeries {
   [[nodiscard]] RadialSeries flux_series() const;
 
  private:
+  [[nodiscard]] int orders() const { return static_cast<int>(terms_.size()) / degrees_; }
+  [[nodiscard]] double* of_order(int n) { return terms_.data() + std::ptrdiff_t{n} * degrees_; }
+
   double size_;
-  std::vector<std::vector<double>> terms_;
+  int degrees_;
+  std::vector<double> terms_;  ///< by order, and within it by degree
 };
 
 }  // namespace sonodrop

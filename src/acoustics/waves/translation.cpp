@@ -63,7 +63,7 @@ class Translator::Batch {
   explicit Batch(double wavenumber) : wavenumber_(wavenumber) {}
 
   SONODROP_WIDE_VECTORS void add(Kind kind, std::span<const Transfer> transfers,
-                                                  double target_radius, std::span<Complex> sum) {
+                                 double target_radius, std::span<Complex> sum) {
     for (std::size_t first = 0; first < transfers.size(); first += kBatch) {
       translate(kind, lanes_from(first, transfers), Reals::all(target_radius));
       const Reals ratio = Reals::all(target_radius) / unit_;
@@ -76,9 +76,8 @@ class Translator::Batch {
     }
   }
 
-  SONODROP_WIDE_VECTORS void deliver(Kind kind,
-                                                      std::span<const Transfer> transfers,
-                                                      std::span<const Recipient> recipients) {
+  SONODROP_WIDE_VECTORS void deliver(Kind kind, std::span<const Transfer> transfers,
+                                     std::span<const Recipient> recipients) {
     for (std::size_t index = 0; index < transfers.size(); ++index) {
       const std::size_t lane = index % kBatch;
       if (lane == 0) {
