@@ -10,6 +10,7 @@
 
 #include "case/drive.hpp"
 #include "case/droplet_models.hpp"
+#include "math/smooth_step.hpp"
 #include "sonodrop/acoustics/gorkov.hpp"
 #include "sonodrop/acoustics/incident.hpp"
 #include "sonodrop/core/error.hpp"
@@ -142,8 +143,7 @@ double thinness_of_layer(const Case& setup, double radius) {
   if (!setup.sound) return 1;
   const double stokes =
       2 * pi * setup.sound->frequency * square(radius) / diffusivity_of(setup.medium);
-  const double share = std::clamp((stokes - kThick) / (kThin - kThick), 0.0, 1.0);
-  return square(share) * (3 - 2 * share);
+  return smooth_step((stokes - kThick) / (kThin - kThick));
 }
 
 FlowScales::FlowScales(const Case& setup) {

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "contact/soft_hull.hpp"
+#include "math/smooth_step.hpp"
 #include "spheres/sphere_pair.hpp"
 
 namespace sonodrop {

@@ -6,6 +6,7 @@
 
 #include "core/deal.hpp"
 #include "coupling/wave_tables.hpp"
+#include "math/smooth_step.hpp"
 #include "spheres/stokes_sphere.hpp"
 
 namespace sonodrop {

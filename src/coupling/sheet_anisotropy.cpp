@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "math/smooth_step.hpp"
+
 namespace sonodrop {
 namespace {
 
@@ -12,8 +14,19 @@ constexpr int kFurtherRings = 4;
 
 }  // namespace
 
+double SheetAnisotropy::share_in_streaming(double cells_per_radius) {
+  constexpr double kNone = 4;
+  constexpr double kAll = 6;
+  return smooth_step((cells_per_radius - kNone) / (kAll - kNone));
+}
+
+double SheetAnisotropy::share_on_curved(double cells_per_radius) {
+  constexpr double kLeast = 1.5;  // within a cell or so, a surface is no sheet to the grid
+  return cells_per_radius < kLeast ? 0 : 1;
+}
+
 void SheetAnisotropy::add(const GridStep& step, std::size_t droplet,
-                          const FieldMarkers::Surface& surface,
+                          const FieldMarkers::Surface& surface, double share,
                           const RecalledForce::Memory& memory) {
   sheets_.resize(std::max(sheets_.size(), ++laid_));
   Sheet& sheet = sheets_[laid_ - 1];
@@ -24,7 +37,7 @@ void SheetAnisotropy::add(const GridStep& step, std::size_t droplet,
   const SurfaceGeometry& geometry = sheet.basis.geometry();
   sheet.errors.resize(geometry.area.size());
   for (std::size_t node = 0; node < sheet.errors.size(); ++node) {
-    sheet.errors[node] = step.spacing / (step.viscosity * geometry.area[node]) *
+    sheet.errors[node] = share * step.spacing / (step.viscosity * geometry.area[node]) *
                          grid_.sheet_anisotropy(geometry.normal[node]);
   }
 }

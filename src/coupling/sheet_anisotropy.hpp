@@ -16,12 +16,15 @@ namespace sonodrop {
 
 class SheetAnisotropy {
  public:
-  /// Within a cell or so, a surface is no sheet to the grid.
-  static constexpr double kLeastCells = 1.5;  ///< in a radius
+  /// The share of the error that is taken from a streaming droplet. The next order in the cell has
+  /// the other sign, and at 4 cells per radius it is as large.
+  static double share_in_streaming(double cells_per_radius);
+  /// Likewise from one whose short waves follow its curvature, which any error would spoil.
+  static double share_on_curved(double cells_per_radius);
 
   void clear() { laid_ = 0; }
   void add(const GridStep& step, std::size_t droplet, const FieldMarkers::Surface& surface,
-           const RecalledForce::Memory& memory);
+           double share, const RecalledForce::Memory& memory);
 
   /// From the velocities of the droplets that were added. Both lists are by droplet.
   void remove(std::span<const SurfaceField> forces, std::span<SurfaceField> velocities);

@@ -44,16 +44,17 @@ Index3 fitting_cells(const Case& setup, const Grid& grid, const Vec3& extent, do
         "start; enlarge domain.size, or leave it out for a box that grows",
         room, margin));
   }
+  const Index3 cells = cells_spanning(extent + margin * Vec3{1, 1, 1}, grid.spacing());
+  if (room >= kLeastMarginShare * margin &&
+      count_of(cells) > heuristics::kOversizedShare * count_of(grid.cells())) {
+    return grid.cells();
+  }
   Case next = setup;
   next.domain.resolution.reset();
   next.domain.spacing = grid.spacing();
-  next.domain.cells = cells_spanning(extent + margin * Vec3{1, 1, 1}, grid.spacing());
-  if (room >= kLeastMarginShare * margin &&
-      count_of(next.domain.cells) > heuristics::kOversizedShare * count_of(grid.cells())) {
-    return grid.cells();
-  }
+  next.domain.cells = cells;
   validate_resources(next, Resources::of(grid.comm()));
-  return next.domain.cells;
+  return cells;
 }
 
 }  // namespace

@@ -34,12 +34,6 @@ SphereField sphere_field(const SurfaceField& field);
 /// fraction says how much of the next degree is kept.
 double degree_between(const std::array<double, 2>& radii, double distance, double tolerance);
 
-/// 0 up to 0, 1 from 1, and smooth between.
-inline double smooth_step(double x) {
-  const double share = std::clamp(x, 0.0, 1.0);
-  return share * share * (3 - 2 * share);
-}
-
 /// The mobility between two spheres, at unit viscosity.
 struct SpherePair {
   std::array<std::size_t, 2> spheres{};  ///< numbers for the caller

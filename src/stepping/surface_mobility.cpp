@@ -59,10 +59,15 @@ void SurfaceMobility::lay_corrections(const Placement& placement, const NearPair
     const auto own_memory = [&](int lump) { return memory(i, lump); };
     if (Aliasing::applies_to(surface, state_.spacing)) {
       (aliasing_ ? *aliasing_ : aliasing_.emplace()).add(step, i, surface, own_memory);
-    } else if (model.cells_per_radius >= SheetAnisotropy::kLeastCells &&
-               (model.has_slip || placement.references[i]->waves.follows_curvature())) {
-      (sheets_ ? *sheets_ : sheets_.emplace()).add(step, i, surface, own_memory);
+      return;
     }
+    const double cells = model.cells_per_radius;
+    double share = model.has_slip ? SheetAnisotropy::share_in_streaming(cells) : 0;
+    if (placement.references[i]->waves.follows_curvature()) {
+      share = SheetAnisotropy::share_on_curved(cells);
+    }
+    if (share > 0)
+      (sheets_ ? *sheets_ : sheets_.emplace()).add(step, i, surface, share, own_memory);
   });
 }
 

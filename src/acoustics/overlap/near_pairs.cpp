@@ -6,6 +6,7 @@
 
 #include "acoustics/overlap/gap_scale.hpp"
 #include "core/first_dealt.hpp"
+#include "math/smooth_step.hpp"
 #include "spheres/sphere_pair.hpp"
 
 namespace sonodrop::overlap {
