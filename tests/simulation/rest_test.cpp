@@ -181,7 +181,7 @@ TEST(LongRest, TheSearchFindsWhatAFlattenedViscousDropComesTo) {
 }
 
 TEST(LongRest, ASearchBlamesStreamingThatIsTooFastForIt) {
-  Case setup = streaming_drop(1, 9000);
+  Case setup = streaming_drop(1, 12000);
   setup.droplets[0].surface_tension = 10;
   setup.domain.gravity = 0;
   setup.domain.resolution = 3;
