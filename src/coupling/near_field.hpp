@@ -28,9 +28,17 @@ struct NearField {
 
   int first = 0;   ///< the innermost sample. The surface's is 0, and they are closest there.
   Matrix profile;  ///< m/s; a row for each sample's three parts, and a column for each harmonic
+  Matrix sheet{};  ///< see SheetFlow; it may be empty
 
-  void visit(auto& io) { io("first", first)("profile", profile); }
+  void visit(auto& io) { io("first", first)("profile", profile)("sheet", sheet); }
 };
+
+/// The vector with these radial, polar and azimuthal parts on a sphere, made to face along a
+/// normal.
+inline Vec3 along_surface(const SphericalFrame& frame, const Vec3& normal, const Vec3& parts) {
+  const Vec3 polar = normalized(frame.polar - dot(frame.polar, normal) * normal);
+  return parts.x * normal + parts.y * polar + parts.z * cross(normal, polar);
+}
 
 class NearFieldTables {
  public:

@@ -1,7 +1,9 @@
 #include "coupling/sheet_anisotropy.hpp"
 
 #include <algorithm>
+#include <cmath>
 
+#include "coupling/near_field.hpp"
 #include "math/smooth_step.hpp"
 
 namespace sonodrop {
@@ -56,6 +58,40 @@ void SheetAnisotropy::remove(std::span<const SurfaceField> forces,
     sheet.basis.moments(nodal_, error, scratch_);
     velocities[sheet.droplet] -= error;
   }
+}
+
+SurfaceField SheetFlow::strength_of(const Matrix& lumps, double cells_per_radius) {
+  const double share = SheetAnisotropy::share_in_streaming(cells_per_radius);
+  if (share == 0) return {};
+  const auto lump = static_cast<int>(std::lround(lump_place(kSheetWave * cells_per_radius)));
+  return share / cells_per_radius * square(lump_wavenumber(lump)) *
+         lumps.middleRows<3>(Eigen::Index{3} * lump);
+}
+
+SheetFlow::SheetFlow(const TransferFunction& grid, const SurfaceField& strength)
+    : grid_(grid),
+      strength_(strength),
+      degree_(harmonic_degree(3, static_cast<int>(strength.cols()) - 1)),
+      harmonics_(3, degree_) {}
+
+Vec3 SheetFlow::at(const Vec3& direction, const Vec3& normal, double depth) {
+  const SphericalFrame frame = spherical_frame(3, direction);
+  harmonics_.evaluate(frame);
+  Vec3 parts;
+  for (int l = 1; l <= degree_; ++l) {
+    const double scale = 1 / std::sqrt(l * (l + 1.0));
+    for (int term = l * l; term < harmonic_count(3, l); ++term) {
+      const double polar = scale * harmonics_.polar()[term];
+      const double azimuthal = scale * harmonics_.azimuthal()[term];
+      const auto own = strength_.col(term);
+      parts += {own[kNormal] * harmonics_.value()[term],
+                own[kPoloidal] * polar - own[kToroidal] * azimuthal,
+                own[kPoloidal] * azimuthal + own[kToroidal] * polar};
+    }
+  }
+  const auto [x, y, z] = along_surface(frame, normal, parts);
+  const Eigen::Vector3d error = grid_.sheet_anisotropy(normal, depth) * Eigen::Vector3d(x, y, z);
+  return {error[0], error[1], error[2]};
 }
 
 }  // namespace sonodrop

@@ -45,4 +45,24 @@ class SheetAnisotropy {
   SurfaceBasis::Scratch scratch_;
 };
 
+/// The same error in the grid's flow beside a streaming droplet, for whoever reads that.
+class SheetFlow {
+ public:
+  /// The traction times h / viscosity, in m/s, from the lumps' velocities; see ShortWaves. It is
+  /// empty if no share is taken.
+  static SurfaceField strength_of(const Matrix& lumps, double cells_per_radius);
+
+  /// Both arguments must outlive this.
+  SheetFlow(const TransferFunction& grid, const SurfaceField& strength);
+
+  /// At `depth` cells from the surface's point in that direction.
+  [[nodiscard]] Vec3 at(const Vec3& direction, const Vec3& normal, double depth);
+
+ private:
+  const TransferFunction& grid_;
+  const SurfaceField& strength_;
+  int degree_;
+  HarmonicValues harmonics_;
+};
+
 }  // namespace sonodrop

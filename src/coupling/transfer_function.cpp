@@ -45,7 +45,8 @@ TransferFunction::TransferFunction(int dimension)
     }
   }
   for (int i = 0; i < kSheetPoints; ++i) {
-    for (const auto& [gain, k2] : rays((i + 0.5) * kSheetStep, true)) mean_sheet_ += gain / k2;
+    double& mean = mean_sheet_.emplace_back();
+    for (const auto& [gain, k2] : rays((i + 0.5) * kSheetStep, true)) mean += gain / k2;
   }
 }
 
@@ -66,17 +67,21 @@ TransferFunction::Passage TransferFunction::passage(const Vec3& kh) const {
 
 // A sheet holds only waves along its normal. Each sum diverges at k = 0, but their difference does
 // not.
-Eigen::Matrix3d TransferFunction::sheet_anisotropy(const Vec3& normal) const {
+Eigen::Matrix3d TransferFunction::sheet_anisotropy(const Vec3& normal, double depth) const {
   const auto across = [](const Vec3& v) -> Eigen::Matrix3d {
     const Eigen::Vector3d unit = Eigen::Vector3d(v.x, v.y, v.z).normalized();
     return Eigen::Matrix3d::Identity() - unit * unit.transpose();
   };
-  Eigen::Matrix3d sum = -mean_sheet_ * across(normal);
+  Eigen::Matrix3d sum = Eigen::Matrix3d::Zero();
+  double mean = 0;
   for (int i = 0; i < kSheetPoints; ++i) {
-    const auto [kernel, symbol] = passage((i + 0.5) * kSheetStep * normal);
-    sum += kernel * (1 / dot(symbol, symbol) + sharpening_) * across(symbol);
+    const double kh = (i + 0.5) * kSheetStep;
+    const double wave = depth == 0 ? 1 : std::cos(kh * depth);
+    const auto [kernel, symbol] = passage(kh * normal);
+    sum += wave * kernel * (1 / dot(symbol, symbol) + sharpening_) * across(symbol);
+    mean += wave * mean_sheet_[i];
   }
-  return kSheetStep / std::numbers::pi * sum;
+  return kSheetStep / std::numbers::pi * (sum - mean * across(normal));
 }
 
 std::vector<TransferFunction::Ray> TransferFunction::rays(double kh, bool is_sharpened) const {

@@ -33,8 +33,9 @@ class TransferFunction {
   [[nodiscard]] Ray mean_ray(double kh) const;
 
   /// How much more steady velocity a flat sheet of force gets from the sharpened grid than on
-  /// average over its normal's directions: a tensor, per traction and h / viscosity.
-  [[nodiscard]] Eigen::Matrix3d sheet_anisotropy(const Vec3& normal) const;
+  /// average over its normal's directions: a tensor, per traction and h / viscosity. It is read
+  /// `depth` cells off the sheet, and has died out by 4.
+  [[nodiscard]] Eigen::Matrix3d sheet_anisotropy(const Vec3& normal, double depth = 0) const;
 
  private:
   struct Passage {
@@ -53,7 +54,7 @@ class TransferFunction {
   std::vector<Direction> directions_;  ///< over an octant
   double sharpening_ = 0;
   std::vector<double> transform_;
-  double mean_sheet_ = 0;  ///< over directions, of the sum in `sheet_anisotropy`
+  std::vector<double> mean_sheet_;  ///< over directions, of each term in `sheet_anisotropy`
 };
 
 }  // namespace sonodrop

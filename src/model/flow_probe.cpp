@@ -6,6 +6,7 @@
 
 #include "acoustics/tracers/shell_field.hpp"
 #include "core/delivery.hpp"
+#include "coupling/sheet_anisotropy.hpp"
 
 namespace sonodrop {
 namespace {
@@ -58,9 +59,9 @@ struct Beside {
   /// The sphere's field, made to face along the normal.
   [[nodiscard]] Vec3 turned(const Vec3& velocity) const {
     const SphericalFrame frame = spherical_frame(3, direction);
-    const Vec3 polar = normalized(frame.polar - dot(frame.polar, normal) * normal);
-    return dot(velocity, frame.radial) * normal + dot(velocity, frame.polar) * polar +
-           dot(velocity, frame.azimuthal) * cross(normal, polar);
+    return along_surface(
+        frame, normal,
+        {dot(velocity, frame.radial), dot(velocity, frame.polar), dot(velocity, frame.azimuthal)});
   }
 };
 
@@ -145,7 +146,11 @@ NearField FlowProbe::near_field(std::size_t index) {
   }
   if (!tables_) tables_.emplace();
   const double radius = stand_in(index).value_or(model.radius);
-  if (radius == model.radius) return tables_->field_of(lumps, model.cells_per_radius);
+  if (radius == model.radius) {
+    NearField field = tables_->field_of(lumps, model.cells_per_radius);
+    if (model.has_slip) field.sheet = SheetFlow::strength_of(lumps, model.cells_per_radius);
+    return field;
+  }
   const EquivalentSphere sphere(state_.droplets[index].shape, model.radius, radius, sphere_tables_);
   Matrix mapped(3 * WaveTables::kLumps, SphereField::ColsAtCompileTime);
   const Eigen::Index terms =
@@ -230,6 +235,14 @@ void FlowProbe::add_droplet(std::size_t index, const NearField& short_waves,
   within.finish();
   beyond.finish();
   add_turned(short_waves, besides, sums.harmonics, sums.flow);
+  if (short_waves.sheet.size() == 0) return;
+  SheetFlow sheet(grid_, short_waves.sheet);
+  for (const auto& [point, direction, normal, place] : besides) {
+    const double depth = (place - 1) * radius / state_.spacing;
+    if (std::abs(depth) < NearField::kReachInCells) {
+      sums.flow[point] -= sheet.at(direction, normal, depth);
+    }
+  }
 }
 
 std::vector<Vec3> FlowProbe::excess(std::vector<Vec3> points, double spacing) {

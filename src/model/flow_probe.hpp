@@ -55,6 +55,7 @@ class FlowProbe {
   State& state_;
   BallModes ball_{complete_degree(setup_)};
   std::optional<NearFieldTables> tables_;
+  TransferFunction grid_{3};
   EquivalentSphere::Tables sphere_tables_;
   std::optional<SoundLoader> sound_;  ///< apart from the stepper's, which remembers its solves
 };

@@ -216,14 +216,15 @@ DryingReport expect_sherwood_numbers(const Row& row) {
   return drying;
 }
 
-void expect_any_axis(const Row& row) {
-  const DryingReport upright = expect_sherwood_numbers(row);
+void expect_any_axis(const Row& row, const DryingReport& upright) {
   Case setup = held_drop(row);
   setup.sound->waves[0].direction = {1, 2, 3};
   const DryingReport oblique = drying_in(setup);
   EXPECT_LT(miss("oblique", oblique.sherwood, upright.sherwood), 0.005);
   EXPECT_LT(miss("oblique", oblique.nusselt, upright.nusselt), 0.005);
 }
+
+void expect_any_axis(const Row& row) { expect_any_axis(row, expect_sherwood_numbers(row)); }
 
 TEST(Drying, MatchesTheSpectralSolutionInStreaming) {
   expect_any_axis(read_table("steady_streaming.csv")[0]);
@@ -233,6 +234,13 @@ TEST(LongDrying, MatchesItsOtherRows) {
   const auto rows = read_table("steady_streaming.csv");
   for (const int row : {3, 1, 4}) expect_any_axis(rows[row]);
   for (const int row : {5, 2}) expect_sherwood_numbers(rows[row]);
+}
+
+// The table's fastest streaming, about its viscous drop, whose interior is stable.
+TEST(LongDrying, IsTheSameAboutAnObliqueAxisAtSixKilopascals) {
+  Row row = read_table("steady_streaming.csv")[4];
+  row.at("amplitude") = 6000;
+  expect_any_axis(row, drying_in(held_drop(row)));
 }
 
 // inner_stability.py finds a growing mode in the water drop from 5 kPa.
