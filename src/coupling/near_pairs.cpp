@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <utility>
 
 #include "core/deal.hpp"
 #include "coupling/wave_tables.hpp"
@@ -41,8 +42,6 @@ double converging_degree(double foci_over_distance) {
 }
 
 double sinc(double x) { return std::sin(x) / x; }
-
-auto past_of(const Matrix& pasts, int lump) { return pasts.middleCols<kTerms>(lump * kTerms); }
 
 }  // namespace
 
@@ -116,9 +115,13 @@ void NearPairs::gather_pasts(std::span<const Body> bodies, const Memory& memory)
   std::vector<Matrix> pasts(bodies.size());
   Deal(comm_, bodies.size()).for_hand_of(comm_.rank(), [&](std::size_t i) {
     const auto [first, count] = lumps_of(bodies[i].radius);
-    pasts[i].resize(3, count * kTerms);
+    pasts[i] = memory(i, first, count);
+    if (bodies[i].shape == nullptr && pasts[i].rows() == 3) return;
+    const Matrix own = std::exchange(pasts[i], Matrix(3, count * kTerms));
+    const Eigen::Index terms = own.cols() / count;
     for (int lump = 0; lump < count; ++lump) {
-      pasts[i].middleCols<kTerms>(lump * kTerms) = on_sphere(i, memory(i, first + lump));
+      pasts[i].middleCols<kTerms>(lump * kTerms) =
+          on_sphere(i, own.middleCols(lump * terms, terms));
     }
   });
   pasts = list_.routes().to_holders(std::move(pasts));
@@ -126,6 +129,7 @@ void NearPairs::gather_pasts(std::span<const Body> bodies, const Memory& memory)
     Source& source = sources_[n];
     source.pasts = std::move(pasts[list_.members()[n]]);
     source.bands.resize(source.lumps.count);
+    const Eigen::Index terms = source.pasts.cols() / source.lumps.count;
     const Vector& widths = grid_.restored_widths(source.radius / setup_.spacing);
     for (int lump = 0; lump < source.lumps.count; ++lump) {
       const double k = lump_wavenumber(source.lumps.first + lump) / source.radius;
@@ -133,7 +137,7 @@ void NearPairs::gather_pasts(std::span<const Body> bodies, const Memory& memory)
       source.bands[lump] = {
           k, width * sinc(k * source.sphere_radius) / (2 * pi * pi * setup_.viscosity),
           1 / (1 + setup_.mass / (setup_.viscosity * k * k)),
-          net_force(past_of(source.pasts, lump))};
+          net_force(source.pasts.middleCols<harmonic_count(3, 1)>(lump * terms))};
     }
   }
 }
@@ -224,11 +228,14 @@ void NearPairs::carry_with_memory(const SpherePair& pair, const std::array<Recal
   for (const int side : {0, 1}) {
     const Source& source = *ends[side];
     const Recall& own = recalls[side];
-    const double* past = &source.pasts(0, own.lump * kTerms);
-    for (int i = 0; i < entries; ++i) {
-      forces[side](i) = own.present * source.force(i) + (1 - own.beyond) * past[i] +
-                        own.beyond * past[3 * kTerms + i];
+    const auto held = static_cast<int>(source.pasts.size() / source.lumps.count);
+    const double* past = source.pasts.data() + std::ptrdiff_t{own.lump} * held;
+    const int remembered = std::min(entries, held);
+    for (int i = 0; i < remembered; ++i) {
+      forces[side](i) =
+          own.present * source.force(i) + (1 - own.beyond) * past[i] + own.beyond * past[held + i];
     }
+    std::fill(forces[side].data() + remembered, forces[side].data() + entries, 0);
     ends[1 - side]->uniform_flow +=
         own.known + own.across * source.net_force +
         own.along * dot(source.net_force, pair.separation) * pair.separation +

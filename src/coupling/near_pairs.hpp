@@ -52,8 +52,9 @@ class NearPairs {
     double advective_density = 0;
   };
 
-  /// For a droplet of this rank and a lump, the part of the lump's drag that its past gives, in N.
-  using Memory = std::function<SurfaceField(std::size_t droplet, int lump)>;
+  /// For a droplet of this rank, and `count` lumps side by side, the part of each one's drag that
+  /// its past gives, in N.
+  using Memory = std::function<Matrix(std::size_t droplet, int first, int count)>;
 
   explicit NearPairs(Communicator comm) : comm_(comm) {}
 
@@ -91,7 +92,7 @@ class NearPairs {
     double drag = 0;
     Lumps lumps;
     Matrix transforms;
-    Matrix pasts;  ///< a SphereField for each lump, side by side
+    Matrix pasts;  ///< the first terms of a SphereField for each lump, side by side
     std::vector<Band> bands;
     SphereField force;
     Vec3 net_force;

@@ -147,17 +147,27 @@ Matrix DropletResponse::coasting_lumps(int count) const {
   return lumps;
 }
 
-SurfaceField DropletResponse::remembered_force(const DropletModel& model, int lump) const {
-  const double drag =
-      model.medium.viscosity * model.radius * std::ldexp(square(kLongestLump), lump);
-  SurfaceField force = SurfaceField::Zero(tension_.rows(), tension_.cols());
+Matrix DropletResponse::remembered_forces(const DropletModel& model, int first, int count) const {
+  const Eigen::Index parts = model.parts;
+  const Eigen::Index terms = tension_.cols();
+  Matrix forces = Matrix::Zero(parts, count * terms);
   for (std::size_t age = 0; age < kLevels; ++age) {
     const Matrix& level = (*lumps_)[age];
-    const int kept = std::min(lump, static_cast<int>(level.rows()) / model.parts - 1);
-    force += std::ldexp(drag * lump_memory_[lump] * past_[age], kept - lump) *
-             level.middleRows(Eigen::Index{kept} * model.parts, model.parts);
+    const auto last = static_cast<int>(level.rows() / parts) - 1;
+    double* force = forces.data();
+    for (int lump = first; lump < first + count; ++lump) {
+      // Beyond the last lump that is kept, each has the same drag.
+      const int kept = std::min(lump, last);
+      const double factor = model.medium.viscosity * model.radius *
+                            std::ldexp(square(kLongestLump), kept) * lump_memory_[lump] *
+                            past_[age];
+      const double* velocity = &level(kept * parts, 0);
+      for (Eigen::Index term = 0; term < terms; ++term, velocity += level.rows()) {
+        for (Eigen::Index part = 0; part < parts; ++part) *force++ += factor * velocity[part];
+      }
+    }
   }
-  return force;
+  return forces;
 }
 
 void DropletResponse::fill(const DropletModel& model, BallModes& ball, const DropletMemory& memory,

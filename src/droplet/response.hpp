@@ -70,8 +70,9 @@ class DropletResponse {
   void load(const InterfaceLoad& load, const SurfaceField& coasting,
             const InteriorCoordinates& interiors);
 
-  /// The part of a lump's viscous drag that its past gives, in N. It needs the medium's inertia.
-  [[nodiscard]] SurfaceField remembered_force(const DropletModel& model, int lump) const;
+  /// For `count` lumps side by side, the part of each one's viscous drag that its past gives, in N.
+  /// It needs the medium's inertia.
+  [[nodiscard]] Matrix remembered_forces(const DropletModel& model, int first, int count) const;
 
   /// The defect, given the velocity that the grid has under that force.
   [[nodiscard]] SurfaceField defect(const SurfaceField& on_grid, const SurfaceField& force) const;

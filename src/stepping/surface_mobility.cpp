@@ -17,8 +17,9 @@ SurfaceMobility::SurfaceMobility(const Case& setup, State& state, StageClock& cl
 void SurfaceMobility::lay(const Placement& placement) {
   markers_.lay({state_.flow->grid(), placement.corner}, state_.marked(placement.droplets));
   routes_ = SurfaceRoutes(state_.comm(), markers_.held());
-  const NearPairs::Memory memory = [&](std::size_t i, int lump) {
-    return placement.responses[i].response.value().remembered_force(state_.models[i], lump);
+  const NearPairs::Memory memory = [&](std::size_t i, int first, int count) {
+    return placement.responses[i].response.value().remembered_forces(state_.models[i], first,
+                                                                     count);
   };
   lay_near_pairs(placement, memory);
   lay_corrections(placement, memory);
@@ -56,7 +57,7 @@ void SurfaceMobility::lay_corrections(const Placement& placement, const NearPair
   Deal(comm, placement.droplets.size()).for_hand_of(comm.rank(), [&](std::size_t i) {
     const DropletModel& model = state_.models[i];
     const FieldMarkers::Surface surface = state_.coupling->marked(placement.droplets[i], model);
-    const auto own_memory = [&](int lump) { return memory(i, lump); };
+    const auto own_memory = [&](int lump) { return memory(i, lump, 1); };
     if (Aliasing::applies_to(surface, state_.spacing)) {
       (aliasing_ ? *aliasing_ : aliasing_.emplace()).add(step, i, surface, own_memory);
       return;
