@@ -7,6 +7,8 @@
 namespace sonodrop {
 namespace {
 
+constexpr int kQuadrantPoints = 4;  // the grid repeats itself after a quarter turn
+
 struct Point {
   SphericalFrame frame;
   double radius;
@@ -26,6 +28,20 @@ Eigen::Matrix3d between(const SteadyKernel& kernel, const Point& to, const Point
     for (int c = 0; c < 3; ++c) tensor(c, d) = dot(target[c], velocity);
   }
   return tensor;
+}
+
+/// What must be restored at a node, per force on it, because the grid is not the same in all
+/// directions. `frame` is the node's own, or that of its image under a turn about z.
+Eigen::Matrix3d anisotropy(const SteadyKernel& kernel, const BlockSurface& surface,
+                           Eigen::Index node, const SphericalFrame& frame) {
+  const Vec3 normal =
+      (surface.radius[node] * frame.radial - surface.polar_slope[node] * frame.polar -
+       surface.azimuthal_slope[node] * frame.azimuthal) /
+      surface.stretch[node];
+  Eigen::Matrix3d axes;
+  for (int a = 0; a < 3; ++a) axes.row(a) << frame.radial[a], frame.polar[a], frame.azimuthal[a];
+  return -kernel.spacing / surface.area[node] * axes.transpose() *
+         kernel.grid->sheet_anisotropy(normal) * axes;
 }
 
 /// The basis fields' forces, with three rows for each node.
@@ -48,6 +64,7 @@ Matrix without_symmetry(const SteadyKernel& kernel, const BlockSurface& surface)
     for (Eigen::Index i = 0; i < nodes; ++i) {
       pairs.block<3, 3>(3 * i, 3 * j) = between(kernel, point(i), point(j));
     }
+    pairs.block<3, 3>(3 * j, 3 * j) += anisotropy(kernel, surface, j, surface.nodes->frames[j]);
   }
   const Matrix forces = stacked_forces(surface);
   return forces.transpose() * Matrix(pairs * forces);
@@ -94,6 +111,14 @@ BlockMatrix by_order(const SteadyKernel& kernel, std::span<const BlockSurface> s
         pairs[m].block<3, 3>(3 * j, 3 * i) = tensor.transpose();
       }
     }
+    Eigen::Matrix3d mean = Eigen::Matrix3d::Zero();
+    for (int step = 0; step < kQuadrantPoints; ++step) {
+      const double angle = std::numbers::pi / 2 * (step + 0.5) / kQuadrantPoints;
+      mean += anisotropy(kernel, meridian, i,
+                         spherical_frame(std::acos(target.frame.radial.z), angle)) /
+              kQuadrantPoints;
+    }
+    for (int m = 0; m < orders; ++m) pairs[m].block<3, 3>(3 * i, 3 * i) += mean;
   }
   for (int m = 0; m < orders; ++m) {
     const Matrix forces = stacked_forces(surfaces[m]);

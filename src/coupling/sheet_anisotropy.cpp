@@ -22,11 +22,6 @@ double SheetAnisotropy::share_in_streaming(double cells_per_radius) {
   return smooth_step((cells_per_radius - kNone) / (kAll - kNone));
 }
 
-double SheetAnisotropy::share_on_curved(double cells_per_radius) {
-  constexpr double kLeast = 1.5;  // within a cell or so, a surface is no sheet to the grid
-  return cells_per_radius < kLeast ? 0 : 1;
-}
-
 void SheetAnisotropy::add(const GridStep& step, std::size_t droplet,
                           const FieldMarkers::Surface& surface, double share,
                           const RecalledForce::Memory& memory) {

@@ -2,8 +2,7 @@
 
 // To a fine grid a surface is a flat sheet of force, and the velocity that the grid gives it
 // depends on how it lies to the axes. That error is of first order in the cell. It would turn fast
-// streaming into a spin, and the small difference that is a bubble's flow would magnify it. So it
-// is taken away at each point of the surface.
+// streaming into a spin, so it is taken away at each point of the surface.
 
 #include <span>
 #include <vector>
@@ -19,8 +18,6 @@ class SheetAnisotropy {
   /// The share of the error that is taken from a streaming droplet. The next order in the cell has
   /// the other sign, and at 4 cells per radius it is as large.
   static double share_in_streaming(double cells_per_radius);
-  /// Likewise from one whose short waves follow its curvature, which any error would spoil.
-  static double share_on_curved(double cells_per_radius);
 
   void clear() { laid_ = 0; }
   void add(const GridStep& step, std::size_t droplet, const FieldMarkers::Surface& surface,

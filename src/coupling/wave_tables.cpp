@@ -24,6 +24,7 @@ constexpr long kClassesPerTable = 16;
 // Hasimoto's 2.837 R / L.
 constexpr double kBoxWavenumber = 2.837297 * pi / 2;
 
+constexpr double kLeastCellsOfSheet = 1.5;
 constexpr double kKernelSamples = 500;  // in a radius
 constexpr double kKernelRange = 8;      // radii; no droplet is longer
 
@@ -138,6 +139,9 @@ SteadyKernel WaveTables::tabulate_kernel(double cells_per_radius) const {
     share[i] = restored * std::exp(-std::pow(wavenumbers_[i] / cut_off, 4));
   }
   SteadyKernel kernel;
+  kernel.grid = &transfer_;
+  // Within a cell or so, a surface is no sheet to the grid.
+  kernel.spacing = cells_per_radius < kLeastCellsOfSheet ? 0 : 1 / cells_per_radius;
   kernel.on_sphere =
       integrate(share.cwiseQuotient(wavenumbers_.head(count).cwiseAbs2()).transpose());
   // The grid passes half of a wave with k h = 2, and no wave beyond k R = 2 tells shapes apart.

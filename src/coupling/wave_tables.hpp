@@ -37,6 +37,8 @@ struct SteadyKernel {
   WaveShares on_sphere;  ///< with one column
   int lump = 0;          ///< whose memory these waves have, on the whole
   Eigen::Matrix2Xd samples;
+  const TransferFunction* grid = nullptr;
+  double spacing = 0;  ///< in radii; 0 if the grid's anisotropy is left out
 
   /// A force f drives the velocity [0] f + [1] (f . e) e at this distance in the direction e.
   [[nodiscard]] std::array<double, 2> at(double distance) const;

@@ -62,13 +62,12 @@ void SurfaceMobility::lay_corrections(const Placement& placement, const NearPair
       (aliasing_ ? *aliasing_ : aliasing_.emplace()).add(step, i, surface, own_memory);
       return;
     }
-    const double cells = model.cells_per_radius;
-    double share = model.has_slip ? SheetAnisotropy::share_in_streaming(cells) : 0;
-    if (placement.references[i]->waves.follows_curvature()) {
-      share = SheetAnisotropy::share_on_curved(cells);
-    }
-    if (share > 0)
+    // A mobility that follows the curvature has the sheet's error in it already.
+    if (!model.has_slip || placement.references[i]->waves.follows_curvature()) return;
+    if (const double share = SheetAnisotropy::share_in_streaming(model.cells_per_radius);
+        share > 0) {
       (sheets_ ? *sheets_ : sheets_.emplace()).add(step, i, surface, share, own_memory);
+    }
   });
 }
 

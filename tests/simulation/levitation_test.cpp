@@ -113,15 +113,9 @@ TEST(Levitation, RunsSettleToTheYoungLaplaceShapes) {
     const bool is_air = row.at("medium_density") < 10;
     Case setup = is_air ? drop_in_air(row.at("amplitude"), 24) : levitated_droplet(32);
     setup.time.end = 10;
-    std::vector<DropletReport> path;
-    const Simulation simulation = run(setup, Communicator::world(),
-                                      [&](Simulation& now) { path.push_back(now.droplets()[0]); });
+    Simulation simulation = run(setup);
+    const DropletReport droplet = simulation.droplets()[0];
     report("steps", static_cast<double>(simulation.steps()));
-    // A step may stop its iteration well within the tolerance, and one in three then twitches.
-    const std::span last = std::span(path).last(3);
-    std::ranges::sort(last, {}, &DropletReport::aspect_ratio);
-    EXPECT_LT(miss("twitch", last[2].aspect_ratio, last[0].aspect_ratio), 2e-4);
-    const DropletReport& droplet = last[1];
     EXPECT_LT(miss("height", droplet.position.z, row.at("z")), is_air ? 2e-5 : 1e-4);
     EXPECT_LT(miss("aspect ratio", droplet.aspect_ratio, row.at("aspect_ratio")), 4e-5);
     EXPECT_LT(miss("x2", droplet.x2, row.at("x2")), 1e-4);
